@@ -1,0 +1,1 @@
+"""Sellable exit capacity of a gas network, at a stated reliability."""

@@ -1,0 +1,1 @@
+"""Gaussian probabilities and their gradients. Knows nothing of gas."""

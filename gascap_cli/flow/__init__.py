@@ -1,0 +1,1 @@
+"""Quasi-static and transient gas flow on a tree."""

@@ -1,0 +1,1 @@
+"""Load histories, capacity tables and day files in."""

@@ -1,0 +1,1 @@
+"""Gaussian load models and their fit."""

@@ -1,0 +1,1 @@
+"""Scenario files and GasLib files in."""

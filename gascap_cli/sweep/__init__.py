@@ -1,0 +1,1 @@
+"""Many solves, locally or on a cluster, each to its folder."""
