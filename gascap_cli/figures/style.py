@@ -10,6 +10,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from gascap_cli.arrays import HOURS
 from gascap_cli.units import clock
@@ -22,6 +23,7 @@ PURPLE = "#cc79a7"
 SKY = "#56b4e9"
 RED = "#d55e00"
 INK = "#1f2933"
+SLATE = "#52606d"
 GREY = "#8a949e"
 FAINT = "#e4e7eb"
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, INK)
@@ -53,12 +55,16 @@ def line_style(index: int) -> dict:
     return {"color": PALETTE[index % len(PALETTE)], "linestyle": dashes[index % len(dashes)]}
 
 
-def new_figure(width: float = 8.0, height: float = 4.5, title: str = "") -> Figure:
-    """An empty figure that lays itself out. Sizes are in inches; `title` is drawn as it stands."""
-    figure = Figure(figsize=(width, height), dpi=DPI, layout="constrained", facecolor="white")
+def new_figure(width: float = 8.0, height: float = 4.5, title: str = "", subtitle: str = "") -> Figure:
+    """An empty figure that lays itself out. Sizes are in inches; the headings are drawn as they stand."""
+    headings = [line for line in ((title, 11, INK), (subtitle, FONT_SIZE - 0.5, SLATE)) if line[0]]
+    free = 1 - (0.08 + 0.21 * len(headings)) / height
+    layout = ConstrainedLayoutEngine(w_pad=0.08, h_pad=0.06, rect=(0, 0, 1, free))
+    figure = Figure(figsize=(width, height), dpi=DPI, layout=layout, facecolor="white")
     FigureCanvasAgg(figure)
-    if title:
-        figure.suptitle(title, x=0.012, ha="left", fontsize=11, color=INK, parse_math=False)
+    for row, (text, size, colour) in enumerate(headings):
+        top = 1 - (0.24 + 0.2 * row) / height
+        figure.text(0.1 / width, top, literal(text, int(125 * width / size)), fontsize=size, color=colour)
     return figure
 
 
@@ -69,9 +75,15 @@ def style_axes(axes: Axes, xlabel: str = "", ylabel: str = "", title: str = "") 
     axes.tick_params(labelsize=FONT_SIZE - 1, color=GREY, labelcolor=INK, length=3)
     axes.grid(axis="y", color=FAINT, linewidth=0.7)
     axes.set_axisbelow(True)
+    axes.yaxis.set_major_formatter(tick_number)
     axes.set_xlabel(xlabel, fontsize=FONT_SIZE, color=INK)
     axes.set_ylabel(ylabel, fontsize=FONT_SIZE, color=INK)
     axes.set_title(title, loc="left", y=1.0, fontsize=FONT_SIZE + 0.5, color=INK)
+
+
+def tick_number(value: float, position: int | None = None) -> str:
+    """The number itself: an offset or a power of ten at the end of an axis is easily overlooked."""
+    return f"{round(value, 9) + 0.0:,.10g}"
 
 
 def day_axis(axes: Axes, day_start: int, every: int = 6) -> None:
