@@ -1,0 +1,141 @@
+"""The `gascap` program: registers the commands, and turns their answers and errors into exit codes."""
+
+import importlib
+import importlib.util
+import inspect
+import sys
+import traceback
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from typing import Annotated, Any
+
+import typer
+
+from gascap_cli.cli.common import Answer
+from gascap_cli.cli.terminal import Terminal, write
+from gascap_cli.errors import Fault, InputError, NumericalError
+from gascap_cli.files.json_out import json_text
+from gascap_cli.version import __version__
+
+COMMANDS = {
+    name.rstrip("_"): importlib.import_module(f"gascap_cli.cli.{name}").command
+    for name in ("new", "import_", "fit", "solve", "check", "plot", "report", "simulate", "sweep", "schema")
+    if importlib.util.find_spec(f"gascap_cli.cli.{name}")
+}
+
+HELP = """How much more capacity can be sold at each exit and hour of a gas network, at a stated reliability.
+
+Exit codes: 0 done, 1 the answer is no, 2 bad input, 3 numerical failure.
+
+Example:
+  gascap new mygrid
+  gascap solve mygrid/scenario.yaml
+  gascap check
+"""
+
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+QuietOption = Annotated[bool, typer.Option("--quiet", "-q", help="Print only warnings and errors.")]
+DebugOption = Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")]
+
+
+def main() -> None:
+    sys.exit(run(sys.argv[1:]))
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Runs one command line and returns its exit code."""
+    # Read ahead of the parser, since its own complaints must honour these flags too.
+    terminal = Terminal(json="--json" in arguments, debug="--debug" in arguments)
+    try:
+        program = typer.main.get_command(_build_app(terminal))
+        answer = program.main(list(arguments) or ["--help"], "gascap", standalone_mode=False)
+        if answer == 130:  # typer's word for Ctrl-C
+            raise KeyboardInterrupt
+    except (Exception, KeyboardInterrupt) as error:
+        answer = _report(terminal, error)
+    if not isinstance(answer, Answer):  # --help, --version or shell completion
+        return answer or 0
+    if terminal.json:
+        warnings = list(dict.fromkeys([*answer.document.get("warnings", ()), *terminal.warnings]))
+        write(sys.stdout, json_text({"format": 1, **answer.document, "warnings": warnings}))
+    return answer.exit_code
+
+
+def _build_app(terminal: Terminal) -> typer.Typer:
+    # Plain help, because importing rich's formatter takes longer than all the rest of `--help`.
+    app = typer.Typer(rich_markup_mode=None, context_settings={"help_option_names": ["--help", "-h"]})
+
+    def show_version(wanted: bool) -> None:
+        if wanted:
+            write(sys.stdout, f"gascap {__version__}\n")
+            raise typer.Exit
+
+    version_option = typer.Option("--version", callback=show_version, is_eager=True, help="Show the version.")
+
+    @app.callback(help=_keep_examples(HELP))
+    def shared_flags(
+        version: Annotated[bool, version_option] = False,
+        json: JsonOption = False,
+        quiet: QuietOption = False,
+        debug: DebugOption = False,
+    ) -> None:
+        terminal.quiet = quiet
+
+    for name, command in COMMANDS.items():
+        text = _keep_examples(inspect.getdoc(command) or "")
+        app.command(name, help=text)(_with_shared_flags(command, terminal))
+        if name == "check":
+            alias = app.command("posterior-check", help=text, short_help="Another name for check.")
+            alias(_with_shared_flags(command, terminal))
+    return app
+
+
+def _with_shared_flags(command: Callable[..., Answer], terminal: Terminal) -> Callable[..., Answer]:
+    """The command as typer sees it: without its `terminal` parameter, and with the shared flags."""
+
+    def wrapper(*, json: bool, quiet: bool, debug: bool, **options: Any) -> Answer:
+        terminal.quiet |= quiet
+        return command(terminal, **options)
+
+    flags = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=False, annotation=option)
+        for name, option in (("json", JsonOption), ("quiet", QuietOption), ("debug", DebugOption))
+    ]
+    parameters = [*list(inspect.signature(command, eval_str=True).parameters.values())[1:], *flags]
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return wrapper
+
+
+def _keep_examples(text: str) -> str:
+    """Marks the example paragraph as one that the help must not refold."""
+    return text.replace("\n\nExample", "\n\n\b\nExample")
+
+
+def _report(terminal: Terminal, error: BaseException) -> Answer:
+    status, exit_code, faults = _diagnose(error)
+    if terminal.debug:
+        terminal.complain("".join(traceback.format_exception(error)).rstrip())
+    for fault in faults:
+        terminal.complain(f"Error: {fault}")
+    return Answer({"status": status, "errors": [asdict(fault) for fault in faults]}, exit_code)
+
+
+def _diagnose(error: BaseException) -> tuple[str, int, Sequence[Fault]]:
+    match error:
+        case InputError():
+            return "bad-input", 2, error.faults
+        case typer.TyperException():
+            context = getattr(error, "ctx", None)
+            remedy = f"See '{context.command_path if context else 'gascap'} --help'."
+            return "bad-input", 2, [Fault(error.format_message(), remedy)]
+        case KeyboardInterrupt():
+            return "interrupted", 130, [Fault("Interrupted.", "Earlier results are as they were.")]
+        case OSError():
+            return "bad-input", 2, [Fault(f"{error.strerror or error}.", file=str(error.filename or ""))]
+        case NumericalError():
+            return "failed", 3, [Fault(str(error))]
+        case MemoryError():
+            return "failed", 3, [Fault("Out of memory.", "Use fewer steps, segments or days.")]
+    cause = f"gascap failed unexpectedly ({type(error).__name__}: {error})."
+    return "failed", 3, [Fault(cause, "Please report this, with what --debug prints.")]
