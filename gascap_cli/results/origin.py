@@ -1,0 +1,37 @@
+"""Where a result came from: a scenario file, and what the command line changed in it."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from gascap_cli.capacity.inputs import Scenario
+from gascap_cli.scenario.write import fingerprint
+
+
+@dataclass(frozen=True)
+class Origin:
+    file: str | None = None  # relative to the result folder, so that the two can move together
+    probability: float | None = None
+    seed: int | None = None
+
+    def apply(self, document: Mapping[str, Any]) -> dict[str, Any]:
+        """The document of the source scenario, turned into the one that is solved."""
+        changed = dict(document)
+        if self.probability is not None:
+            changed["probability"] = self.probability
+        if self.seed is not None:
+            changed["solver"] = {**(document.get("solver") or {}), "seed": self.seed}
+        return changed
+
+    def leads_to(self, source: Scenario, solved: Scenario) -> bool:
+        """Whether solving `source` in the same way would solve the same problem again."""
+        return fingerprint(self.apply(source.document)) == fingerprint(solved.document)
+
+
+def relative_path(path: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # another drive, on Windows
+        return path.resolve().as_posix()

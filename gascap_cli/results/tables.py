@@ -1,0 +1,80 @@
+"""The CSV files."""
+
+from collections.abc import Iterable
+
+from gascap_cli.arrays import Floats
+from gascap_cli.capacity.inputs import Scenario
+from gascap_cli.capacity.records import FailedDay, Simulation, Solution
+from gascap_cli.files.csv_out import csv_text
+from gascap_cli.results import words
+from gascap_cli.units import BAR, hour_starts, kwh_per_h
+
+_LEVER_STEPS = {"min_pressure": "1 bar lower", "max_pressure": "1 bar higher", "resistance": "10% less"}
+
+
+def capacity_csv(scenario: Scenario, capacity: Floats) -> str:
+    header = ["exit", "hour", "start", "capacity_kg_per_s"]
+    energy = kwh_per_h(scenario.gas)
+    starts = hour_starts(scenario.day_start)
+    rows = (
+        [name, hour + 1, starts[hour], value, *([round(value * energy, 2)] if energy else [])]
+        for name, values in zip(scenario.exits, capacity.tolist(), strict=True)
+        for hour, value in enumerate(values)
+    )
+    return csv_text([*header, "capacity_kwh_per_h"] if energy else header, rows)
+
+
+def bottlenecks_csv(scenario: Scenario, solution: Solution) -> str:
+    rows = (
+        [
+            bottleneck.bound,
+            bottleneck.node,
+            round(words.bound_limit(scenario, bottleneck.node, bottleneck.bound), 5),
+            " ".join(words.main_hours(bottleneck.hour_shares, scenario.day_start)),
+            round(bottleneck.share, 6),
+            bottleneck.against,
+        ]
+        for bottleneck in solution.bottlenecks
+    )
+    return csv_text(["bound", "node", "limit_bar", "hours", "share_of_failing_days", "against"], rows)
+
+
+def levers_csv(solution: Solution) -> str:
+    rows = (
+        [
+            lever.change,
+            lever.name,
+            _LEVER_STEPS[lever.change],
+            round(lever.gain, 5),
+            round(100 * lever.gain / solution.objective, 4) if solution.objective > 0 else None,
+        ]
+        for lever in solution.levers
+    )
+    return csv_text(["change", "name", "step", "gain_kg_per_s", "gain_percent"], rows)
+
+
+def failed_days_csv(failures: Iterable[FailedDay], day_start: int) -> str:
+    rows = (
+        [
+            failure.day,
+            violation.node,
+            round(violation.time, 6),
+            words.clock_at(violation.time, day_start),
+            violation.bound,
+            round(violation.pressure / BAR, 5),
+            round(violation.limit / BAR, 5),
+            failure.pattern,
+        ]
+        for failure in failures
+        for violation in [failure.violation]
+    )
+    return csv_text(["day", "node", "time_h", "time", "bound", "pressure_bar", "limit_bar", "pattern"], rows)
+
+
+def pressures_csv(simulation: Simulation) -> str:
+    rows = (
+        [round(time, 6), node, round(pressure, 5)]
+        for time, column in zip(simulation.times.tolist(), simulation.pressures.T / BAR, strict=True)
+        for node, pressure in zip(simulation.nodes, column.tolist(), strict=True)
+    )
+    return csv_text(["time_h", "node", "pressure_bar"], rows)

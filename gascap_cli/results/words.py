@@ -1,0 +1,179 @@
+"""Results in plain words. The terminal and the report use the same sentences.
+
+Names are inserted as they are: whoever shows a sentence escapes it for its medium.
+"""
+
+import math
+from collections.abc import Sequence
+from itertools import groupby
+
+import numpy as np
+
+from gascap_cli.arrays import HOURS
+from gascap_cli.capacity.inputs import Scenario
+from gascap_cli.capacity.records import Bottleneck, Bound, Check, Lever, Probability, Solution, Violation
+from gascap_cli.units import BAR, clock
+
+BOUND_NAMES = {"min_pressure": "minimum pressure", "max_pressure": "maximum pressure"}
+
+
+def amount(value: float) -> str:
+    """About four digits, and never an exponent."""
+    if value == 0:
+        return "0"
+    return f"{value:,.{min(max(3 - math.floor(math.log10(abs(value))), 0), 6)}f}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def percent(share: float) -> str:
+    """A share that needs no precision."""
+    value = 100 * share
+    if 0 < value < 0.1:
+        return "under 0.1%"
+    return f"{value:.1f}%" if 0 < value < 9.95 or 99.5 <= value < 99.95 else f"{value:.0f}%"
+
+
+def level(probability: float) -> str:
+    """A level that the user asked for, with exactly its digits."""
+    return f"{100 * probability:.10g}%"
+
+
+def estimate(probability: Probability) -> str:
+    """The estimate with its interval, which is rounded outward so that it never claims too much."""
+    digits = 2 if probability.target <= 0.99 else 3
+    scale = 10**digits
+    lower = math.floor(round(100 * probability.lower * scale, 6)) / scale
+    upper = math.ceil(round(100 * probability.upper * scale, 6)) / scale
+    interval = f"95% interval {lower:.{digits}f}% to {upper:.{digits}f}%"
+    return f"{100 * probability.estimate:.{digits}f}% of days ({interval})"
+
+
+def answer_sentence(scenario: Scenario, solution: Solution) -> str:
+    """What was certified, or how far the level is out of reach and what limits it."""
+    target = level(solution.probability.target)
+    if solution.status == "solved":
+        return f"This capacity holds on {estimate(solution.probability)}. The target is {target}."
+    text = (
+        f"The target of {target} is out of reach. The highest reachable level, with nothing sold, "
+        f"is {estimate(solution.probability)}."
+    )
+    if not solution.bottlenecks:
+        return text
+    first = solution.bottlenecks[0]
+    return f"{text} It is limited by the {_bound(scenario, first.node, first.bound)}."
+
+
+def main_bottlenecks(solution: Solution, most: int = 4) -> tuple[Bottleneck, ...]:
+    """The few that matter: the largest, and the next ones that account for 5% of the failing days."""
+    return solution.bottlenecks[:1] + tuple(b for b in solution.bottlenecks[1:most] if b.share >= 0.05)
+
+
+def main_levers(solution: Solution, most: int = 3) -> tuple[Lever, ...]:
+    return tuple(lever for lever in solution.levers[:most] if lever.gain > 1e-4 * solution.objective)
+
+
+def main_hours(hour_shares: Sequence[float], day_start: int) -> list[str]:
+    """Clock spans such as 07:00-10:00, of the busiest hours that hold four fifths of the failures."""
+    shares = np.array(hour_shares)
+    if not shares.sum() > 0:
+        return []
+    ranked = np.sort(shares)[::-1]
+    busy = shares >= ranked[np.searchsorted(np.cumsum(ranked), 0.8 * shares.sum())]
+    runs = [list(hours) for is_busy, hours in groupby(range(HOURS), busy.__getitem__) if is_busy]
+    return [f"{clock(day_start + 60 * run[0])}-{_end_of(day_start, run[-1] + 1)}" for run in runs]
+
+
+def bottleneck_sentence(scenario: Scenario, bottleneck: Bottleneck) -> str:
+    bound = _bound(scenario, bottleneck.node, bottleneck.bound)
+    text = f"The {bound} accounts for {percent(bottleneck.share)} of the failing days"
+    spans = main_hours(bottleneck.hour_shares, scenario.day_start)
+    if len(spans) > 3 or len(set(bottleneck.hour_shares)) == 1:
+        text += ", at hours spread over the day"
+    elif spans:
+        text += f", mostly {' and '.join(spans)}"
+    if bottleneck.against in (None, bottleneck.node):
+        return f"{text}."
+    low = bottleneck.bound == "min_pressure"
+    other = _bound(scenario, str(bottleneck.against), "max_pressure" if low else "min_pressure")
+    return f"{text}. The {other} keeps the entry pressure from going {'higher' if low else 'lower'}."
+
+
+def lever_action(lever: Lever) -> str:
+    if lever.change == "resistance":
+        return f"10% less resistance in pipe {lever.name}"
+    direction = "lower" if lever.change == "min_pressure" else "higher"
+    return f"A {BOUND_NAMES[lever.change]} 1 bar {direction} at {lever.name}"
+
+
+def lever_sentence(scenario: Scenario, solution: Solution, lever: Lever) -> str:
+    return f"{lever_action(lever)} adds about {capacity_change(scenario, solution, lever.gain)}."
+
+
+def point_cost_sentence(scenario: Scenario, solution: Solution) -> str:
+    """Close to 100% there is no whole point left to buy, so the step shrinks with the risk."""
+    target = solution.probability.target
+    points = 10.0 ** math.floor(math.log10(max(1 - target, 1e-9) * 100 / 2) + 1e-9)
+    points = min(points, 1.0)
+    step = "One more point" if points == 1 else f"Another {points:g} points"
+    cost = capacity_change(scenario, solution, points * solution.point_cost)
+    return f"{step} of probability ({level(target)} to {level(target + points / 100)}) costs about {cost}."
+
+
+def capacity_change(scenario: Scenario, solution: Solution, change: float) -> str:
+    """A change of the objective, in the terms that the objective allows."""
+    if scenario.offer.objective == "fair":
+        size = f"{amount(change)} kg/s in the geometric mean"
+    elif (scenario.offer.weights == 1).all():
+        size = f"{amount(change / HOURS)} kg/s in the average hour"
+    else:
+        size = f"{amount(change)} kg/s in the weighted sum"
+    return f"{percent(change / solution.objective)} ({size})" if solution.objective > 0 else size
+
+
+def objective_name(scenario: Scenario) -> str:
+    """What `Solution.objective` is. Its unit is kg/s."""
+    name = "geometric mean" if scenario.offer.objective == "fair" else "sum"
+    weighted = "" if (scenario.offer.weights == 1).all() else "weighted "
+    return f"{weighted}{name} of hourly capacities".capitalize()
+
+
+def check_sentence(check: Check) -> str:
+    days = counted(check.scenarios, "real day" if check.kind == "history" else "random day")
+    held = "held under every pattern tried" if check.kind == "stress" else "stayed within bounds"
+    return (
+        f"{'Passed' if check.passed else 'Failed'}: {check.feasible:,} of {days} {held}. "
+        f"That is {estimate(check.probability)}. The target is {level(check.probability.target)}."
+    )
+
+
+def violation_sentence(violation: Violation, day_start: int) -> str:
+    when = f"{clock_at(violation.time, day_start)} (hour {violation.time:.4g})"
+    side = "below" if violation.bound == "min_pressure" else "above"
+    bound = f"{side} its {BOUND_NAMES[violation.bound]} of {violation.limit / BAR:.6g} bar"
+    if violation.pressure <= 0:
+        return f"At {when} the pressure at {violation.node} collapses, {bound}."
+    gap = abs(violation.pressure - violation.limit) / BAR
+    return f"At {when} {violation.node} is at {violation.pressure / BAR:.2f} bar, {gap:.3g} bar {bound}."
+
+
+def clock_at(time: float, day_start: int) -> str:
+    """The clock time, `time` hours into the gas day."""
+    return _end_of(day_start, time) if time else clock(day_start)
+
+
+def bound_limit(scenario: Scenario, node: str, bound: Bound) -> float:
+    """The value of a bound, in bar."""
+    return float(getattr(scenario.network, bound)[scenario.network.names.index(node)]) / BAR
+
+
+def _bound(scenario: Scenario, node: str, bound: Bound) -> str:
+    return f"{BOUND_NAMES[bound]} at {node} ({bound_limit(scenario, node, bound):.6g} bar)"
+
+
+def _end_of(day_start: int, hours: float) -> str:
+    """Midnight ends a span as 24:00, so that it is not taken for the start of the day."""
+    text = clock(day_start + round(60 * hours))
+    return "24:00" if text == "00:00" else text

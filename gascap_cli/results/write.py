@@ -1,0 +1,64 @@
+"""Turns a solution into the files of a result folder, and writes them."""
+
+import platform
+from collections.abc import Callable, Iterable, Mapping
+from datetime import UTC, datetime
+from importlib import import_module
+from pathlib import Path
+
+from gascap_cli.capacity.explain import rest_of_day
+from gascap_cli.capacity.inputs import Scenario
+from gascap_cli.capacity.records import Solution
+from gascap_cli.files.json_out import json_text
+from gascap_cli.files.names import RESOLVED_SCENARIO
+from gascap_cli.files.publish import publish, written_by_gascap
+from gascap_cli.results import stored, tables
+from gascap_cli.results.origin import Origin
+from gascap_cli.results.summary import solution_keys
+from gascap_cli.scenario.write import dump_scenario
+from gascap_cli.version import __version__
+
+_ONLY_WHEN_SOLVED = (stored.CAPACITY, stored.CAPACITY_PICTURE, stored.REST_OF_DAY, stored.LEVERS)
+RESULT_FILES = (*_ONLY_WHEN_SOLVED, stored.BOTTLENECKS, stored.SUMMARY, RESOLVED_SCENARIO)
+
+
+def result_files(
+    scenario: Scenario, solution: Solution, origin: Origin, draw: Callable[[Scenario, Solution], bytes]
+) -> dict[str, bytes | str]:
+    """Touches no disk, so that a cluster's worker can send the files home. `draw` gives capacity.png."""
+    files: dict[str, bytes | str] = {}
+    table = ""
+    if solution.capacity is not None:
+        table = tables.capacity_csv(scenario, solution.capacity)
+        files[stored.CAPACITY] = table
+        files[stored.CAPACITY_PICTURE] = draw(scenario, solution)
+        files[stored.REST_OF_DAY] = tables.capacity_csv(scenario, rest_of_day(solution.capacity))
+        files[stored.LEVERS] = tables.levers_csv(solution)
+    files[stored.BOTTLENECKS] = tables.bottlenecks_csv(scenario, solution)
+    files[RESOLVED_SCENARIO] = resolved = dump_scenario(scenario.document)
+    files[stored.SUMMARY] = json_text(
+        {
+            "format": stored.FORMAT,
+            **solution_keys(scenario, solution),
+            "versions": _versions(),
+            "solved_at": datetime.now(UTC).isoformat(timespec="seconds"),
+            "source": {"file": origin.file, "probability": origin.probability, "seed": origin.seed},
+            "resolved_digest": stored.digest(resolved),
+            "result_id": stored.digest(resolved + table),
+        }
+    )
+    return files
+
+
+def write_result(folder: Path, files: Mapping[str, bytes | str], inputs: Iterable[Path] = ()) -> list[Path]:
+    """Replaces the folder's result, and removes the checks and figures of the old one."""
+    # Even if edited, an earlier capacity table must not stay beside a level that is out of reach.
+    earlier = (folder / stored.SUMMARY).exists() and (folder / RESOLVED_SCENARIO).exists()
+    gone = {stored.CAPACITY: None} if earlier and not written_by_gascap(folder / stored.CAPACITY) else {}
+    outdates = ("check", "plot", "report")
+    return publish(folder, {**gone, **files}, group="solve", outdates=outdates, inputs=inputs)
+
+
+def _versions() -> dict[str, str]:
+    libraries = {name: import_module(name).__version__ for name in ("numpy", "scipy", "numba")}
+    return {"gascap": __version__, "python": platform.python_version(), **libraries}
