@@ -1,6 +1,7 @@
 """The capacity table as a picture: a line for each exit, or a row for each where there are many."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -11,7 +12,7 @@ from gascap_cli.arrays import HOURS, Floats
 from gascap_cli.capacity.inputs import Scenario
 from gascap_cli.capacity.records import Solution
 from gascap_cli.figures import style
-from gascap_cli.figures.panels import TIME_LABEL, from_zero
+from gascap_cli.figures.panels import TIME_LABEL, about, from_zero
 from gascap_cli.units import kwh_per_h
 
 MOST_LINES = 6
@@ -28,7 +29,7 @@ def capacity_figure(scenario: Scenario, solution: Solution) -> Figure:
     if capacity is None:
         raise ValueError("a level that is out of reach has no capacity to draw")
     title = "Free capacity by hour"
-    subtitle = f"{style.shorten(scenario.name, 50)} · holds on {100 * scenario.probability:g}% of days"
+    subtitle = about(scenario, f"holds on {100 * scenario.probability:g}% of days")
     if len(capacity) > MOST_LINES:
         return _rows(scenario, capacity, title, subtitle)
     figure = style.new_figure(8.0, 4.2, title, subtitle)
@@ -55,10 +56,11 @@ def draw_lines(figure: Figure, scenario: Scenario, names: Sequence[str], capacit
     style.legend_below(figure, entries)
 
 
-def draw_hourly(axes: Axes, values: Floats, **look: object) -> Artist:
-    """Draws 24 values, each held for its hour."""
-    held = np.append(values, values[-1])
-    return axes.plot(style.HOUR_EDGES, held, drawstyle="steps-post", **look)[0]  # type: ignore[arg-type]
+def draw_hourly(axes: Axes, values: Floats, shift: float = 0.0, **look: Any) -> Artist:
+    """Draws 24 values, each held for its hour. A day that starts `shift` hours into the axis wraps round."""
+    edges = np.arange(-HOURS, HOURS + 1) + shift if shift else np.arange(HOURS + 1)
+    held = np.append(np.resize(values, len(edges) - 1), values[-1])
+    return axes.plot(edges, held, drawstyle="steps-post", **look)[0]
 
 
 def _rows(scenario: Scenario, capacity: Floats, title: str, subtitle: str) -> Figure:

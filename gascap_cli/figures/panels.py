@@ -1,13 +1,15 @@
 """Small panels side by side, each over one gas day."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gascap_cli.arrays import Floats
-from gascap_cli.figures.style import day_axis, literal, new_figure, style_axes
+from gascap_cli.capacity.inputs import Scenario
+from gascap_cli.figures.style import day_axis, literal, new_figure, shorten, style_axes
 
 MOST_PANELS = 6
 TIME_LABEL = "Time of day"
@@ -30,11 +32,24 @@ def panel_figure(
     return figure, panels
 
 
+def about(scenario: Scenario, *facts: str) -> str:
+    """A subtitle that names the scenario."""
+    return " · ".join(part for part in (shorten(scenario.name, 40), *facts) if part)
+
+
 def largest(sizes: Floats, count: int) -> list[int]:
     """The positions of the `count` largest sizes, largest first. If that is all of them, in their order."""
     if len(sizes) <= count:
         return list(range(len(sizes)))
     return [int(index) for index in np.argsort(-sizes, kind="stable")[:count]]
+
+
+def flow_panels(names: Sequence[str], sizes: Floats) -> list[tuple[str, list[int]]]:
+    """Titles, and the rows that each panel sums: every exit if they fit, else their total and the largest."""
+    if len(names) <= MOST_PANELS:
+        return [(name, [row]) for row, name in enumerate(names)]
+    total = (f"All {len(names)} exits", list(range(len(names))))
+    return [total, *((names[row], [row]) for row in largest(sizes, MOST_PANELS - 1))]
 
 
 def from_zero(axes: Axes) -> None:

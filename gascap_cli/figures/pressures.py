@@ -12,7 +12,7 @@ from gascap_cli.arrays import Flags, Floats
 from gascap_cli.capacity.inputs import Scenario
 from gascap_cli.capacity.records import Check, Days, Simulation
 from gascap_cli.figures import style
-from gascap_cli.figures.panels import MOST_PANELS, from_zero, largest, panel_figure
+from gascap_cli.figures.panels import MOST_PANELS, about, from_zero, largest, panel_figure
 from gascap_cli.network import Network
 from gascap_cli.units import BAR
 
@@ -30,7 +30,7 @@ _ONE_DAY: dict = {"color": style.BLUE, "linewidth": 1.8}
 
 def simulation_png(scenario: Scenario, simulation: Simulation) -> bytes:
     verdict = "a bound is broken" if simulation.violations else "all pressures stay within bounds"
-    subtitle = f"{style.shorten(scenario.name, 50)} · {verdict}"
+    subtitle = about(scenario, verdict)
     day = (simulation.times, simulation.loads, simulation.pressures)
     return style.png(day_figure(scenario, *day, "Loads and pressures on the given day", subtitle))
 
@@ -40,7 +40,7 @@ def worst_day_png(scenario: Scenario, check: Check) -> bytes:
     if day is None:
         raise ValueError("only a stress test finds a worst day")
     loads = day.existing[0] + day.newcomers[0]
-    subtitle = f"{style.shorten(scenario.name, 40)} · newcomers: {day.patterns[0]}"
+    subtitle = about(scenario, f"newcomers: {day.patterns[0]}")
     title = "The worst day that the stress test found"
     return style.png(day_figure(scenario, day.times, loads, day.pressures[0], title, subtitle))
 
@@ -83,7 +83,7 @@ def profiles_figure(scenario: Scenario, days: Days) -> Figure:
         PRESSURE_LABEL,
         scenario.day_start,
         "Pressure profiles",
-        f"{style.shorten(scenario.name, 50)} · {held}",
+        about(scenario, held),
     )
     for axes, node in zip(panels, nodes, strict=True):
         draw_pressures(axes, network, node, days.times, days.pressures, days.feasible)

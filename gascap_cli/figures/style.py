@@ -5,7 +5,6 @@ import math
 import warnings
 from collections.abc import Sequence
 
-import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -30,7 +29,6 @@ PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, INK)
 
 DPI = 150
 FONT_SIZE = 9
-HOUR_EDGES = np.arange(HOURS + 1)
 
 
 def literal(text: str, width: int = 40) -> str:
@@ -58,7 +56,7 @@ def line_style(index: int) -> dict:
 def new_figure(width: float = 8.0, height: float = 4.5, title: str = "", subtitle: str = "") -> Figure:
     """An empty figure that lays itself out. Sizes are in inches; the headings are drawn as they stand."""
     headings = [line for line in ((title, 11, INK), (subtitle, FONT_SIZE - 0.5, SLATE)) if line[0]]
-    free = 1 - (0.08 + 0.21 * len(headings)) / height
+    free = 1 - 0.25 * len(headings) / height
     layout = ConstrainedLayoutEngine(w_pad=0.08, h_pad=0.06, rect=(0, 0, 1, free))
     figure = Figure(figsize=(width, height), dpi=DPI, layout=layout, facecolor="white")
     FigureCanvasAgg(figure)
@@ -81,7 +79,7 @@ def style_axes(axes: Axes, xlabel: str = "", ylabel: str = "", title: str = "") 
     axes.set_title(title, loc="left", y=1.0, fontsize=FONT_SIZE + 0.5, color=INK)
 
 
-def tick_number(value: float, position: int | None = None) -> str:
+def tick_number(value: float, position: float | None = None) -> str:
     """The number itself: an offset or a power of ten at the end of an axis is easily overlooked."""
     return f"{round(value, 9) + 0.0:,.10g}"
 
@@ -94,7 +92,7 @@ def day_axis(axes: Axes, day_start: int, every: int = 6) -> None:
 
 
 def clock_at(day_start: int, hours: float) -> str:
-    return clock((day_start + round(60 * hours)) % (60 * HOURS))
+    return clock(day_start + round(60 * hours))
 
 
 def legend_below(figure: Figure, entries: Sequence[tuple[Artist, str]]) -> None:

@@ -23,7 +23,7 @@ def sweep_figure(curves: Curves, ylabel: str) -> Figure:
     axes = figure.add_subplot()
     style.style_axes(axes, "Share of days on which the capacity holds (%)", style.literal(ylabel, 64))
     axes.xaxis.set_major_formatter(style.tick_number)
-    # A level without an answer is no point of the curve, so it is marked along the foot of the plot.
+    # A level without an answer is no point of the curve, so it is marked on the axis.
     cross: dict = {"linestyle": "", "marker": "x", "markersize": 6, "markeredgewidth": 1.5}
     entries: list[tuple[Artist, str]] = []
     for index, (name, points) in enumerate(curves.items()):
@@ -34,8 +34,8 @@ def sweep_figure(curves: Curves, ylabel: str) -> Figure:
         line = axes.plot(levels, values, marker="osD^v"[index % 5], markersize=4.5, linewidth=1.6, **look)[0]
         entries.append((line, style.literal(name, 44)))
         missing = [100 * level for level, value in ordered if value is None]
-        heights = [0.03 + 0.035 * (index % 8)] * len(missing)
-        axes.plot(missing, heights, color=look["color"], transform=axes.get_xaxis_transform(), **cross)
+        if missing:
+            axes.plot(missing, [0] * len(missing), color=look["color"], clip_on=False, zorder=3, **cross)
     from_zero(axes)
     if any(value is None for points in curves.values() for _, value in points):
         entries.append((Line2D([], [], color=style.INK, **cross), "No answer at this level"))

@@ -1,0 +1,86 @@
+"""What the drawing of the network shows. The template turns it into SVG."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gascap_cli.capacity.inputs import Scenario
+from gascap_cli.capacity.records import Solution
+from gascap_cli.figures.report.layout import LabelPlacer, lay_out
+from gascap_cli.figures.style import shorten
+from gascap_cli.units import BAR
+
+_MOST_MARKED_PIPES = 3
+
+
+@dataclass(frozen=True)
+class Link:
+    points: str
+    kind: str  # "pipe", "connection", or "lever" for a pipe where less resistance gains most
+    note: str
+
+
+@dataclass(frozen=True)
+class Node:
+    x: float
+    y: float
+    radius: float
+    kind: str  # "entry", "exit", "idle" (an exit that gets nothing) or "junction"
+    rank: int | None  # its place in the list of bottlenecks
+    note: str
+    label: str
+    spot: tuple[float, float, str] | None  # of the label, if there is room
+
+
+@dataclass(frozen=True)
+class NetworkMap:
+    width: int
+    height: int
+    at_coordinates: bool
+    links: list[Link]
+    nodes: list[Node]  # the most important last, so that they lie on top
+
+
+def network_map(scenario: Scenario, solution: Solution, bottlenecks: list[str]) -> NetworkMap:
+    """`bottlenecks` are the nodes to number. One that is listed twice keeps its first number."""
+    network = scenario.network
+    labels = [shorten(name, 24) for name in network.names]
+    layout = lay_out(network, labels)
+    ranks = {network.names.index(name): bottlenecks.index(name) + 1 for name in bottlenecks}
+
+    amounts = np.zeros(network.size)
+    kinds = np.full(network.size, "junction")
+    kinds[scenario.offer.nodes] = "idle"
+    if solution.capacity is not None:
+        amounts[scenario.offer.nodes] = solution.capacity.mean(axis=1)
+    kinds[amounts > 0] = "exit"
+    kinds[0] = "entry"
+    widest = 9 if len(scenario.exits) <= 40 else 6
+    radii = np.where(kinds == "junction", 2, 3.2 + (widest - 3.2) * np.sqrt(amounts / (amounts.max() or 1)))
+    radii[0] = 7
+    radii[list(ranks)] = 9
+
+    placer = LabelPlacer(layout, radii)
+    nodes = []
+    for node in sorted(range(network.size), key=lambda n: (ranks.get(n, np.inf), n > 0, -radii[n])):
+        spot = None
+        if kinds[node] != "junction" or node in ranks or network.size <= 40:
+            spot = placer.place(node, labels[node], needed=node == 0 or node in ranks)
+        bounds = f"{network.min_pressure[node] / BAR:.4g} to {network.max_pressure[node] / BAR:.4g} bar"
+        x, y = layout.points[node]
+        note = f"{network.names[node]}: {bounds}"
+        nodes.append(Node(x, y, radii[node], kinds[node], ranks.get(node), note, labels[node], spot))
+
+    gains = [lever for lever in solution.levers if lever.change == "resistance" and lever.gain > 0]
+    marked = {lever.name for lever in gains[:_MOST_MARKED_PIPES] if lever.gain >= 0.1 * gains[0].gain}
+    links = []
+    for node in range(1, network.size):
+        name = network.link_names[node]
+        points = " ".join(f"{x:.1f},{y:.1f}" for x, y in layout.routes[node])
+        if network.is_pipe[node]:
+            kind = "lever" if name in marked else "pipe"
+            links.append(Link(points, kind, f"{name}: {network.length[node] / 1000:.4g} km"))
+        else:
+            links.append(Link(points, "connection", f"{name}: no pressure loss"))
+    links.sort(key=lambda link: link.kind == "lever")
+    return NetworkMap(layout.width, layout.height, layout.at_coordinates, links, nodes[::-1])
