@@ -1,0 +1,26 @@
+"""What the user may say about a history file. Light to import, as the command line's help needs it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+DayKind = Literal["all", "weekdays", "weekends"]
+StampKind = Literal["start", "end"]
+DateOrder = Literal["day-first", "month-first"]
+DecimalMark = Literal["point", "comma"]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Each field is the flag of the same name. What is left unset is taken from the file."""
+
+    unit: str | None = None
+    time: tuple[str, ...] = ()  # one column, or a date column and a time or hour column
+    value: tuple[str, ...] = ()  # the columns that hold loads
+    series: tuple[str, ...] = ()  # the columns that name the series of a long table
+    only: tuple[str, ...] = ()  # the series to keep; empty keeps all
+    months: tuple[int, ...] = ()  # 1 to 12; empty keeps all
+    days: DayKind = "all"
+    timezone: str | None = None
+    stamp: StampKind | None = None
+    date_order: DateOrder | None = None
+    decimal: DecimalMark | None = None
