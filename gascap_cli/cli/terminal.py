@@ -21,6 +21,7 @@ class Terminal:
     quiet: bool = False
     debug: bool = False
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
     def say(self, *lines: str) -> None:
         """Prints a part of the answer, unless --json or --quiet is given. No lines give a blank one."""
@@ -45,8 +46,9 @@ class Terminal:
 
     def note(self, *notes: str) -> None:
         """Remarks beside the answer. They go to stderr, and --quiet hides them."""
-        if not self.quiet:
-            for note in notes:
+        for note in notes:
+            if not self.quiet and note not in self.notes:
+                self.notes.append(note)
                 self.complain(f"Note: {note}")
 
     def warn(self, *warnings: str) -> None:

@@ -1,23 +1,20 @@
 """CSV text in which a name such as `=A1` stays a name when a spreadsheet opens it."""
 
-import csv
-import io
 import math
 import re
 from collections.abc import Iterable, Sequence
+from itertools import chain
 
 # Apostrophes before the sign are matched too, so that `unguard` restores every text exactly.
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+# More than the csv module quotes: a spreadsheet may also split at a semicolon, a tab or a lone return.
+_NEEDS_QUOTES = re.compile(r'[,";\t\r\n]')
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """Floats keep all their digits, so round them first. None and NaN give an empty cell."""
-    buffer = io.StringIO()
-    writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow(map(_cell, header))
-    writer.writerows(map(_cell, row) for row in rows)
-    return buffer.getvalue()
+    return "".join(",".join(map(_cell, row)) + "\n" for row in chain([header], rows))
 
 
 def unguard(cell: str) -> str:
@@ -25,12 +22,13 @@ def unguard(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _looks_like_formula(cell[1:]) else cell
 
 
-def _cell(value: object) -> object:
+def _cell(value: object) -> str:
     if isinstance(value, str):
-        return f"'{value}" if _looks_like_formula(value) else value
+        text = f"'{value}" if _looks_like_formula(value) else value
+        return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
     if isinstance(value, float):
         return "" if math.isnan(value) else repr(float(value) + 0.0)  # adding zero turns -0.0 into 0.0
-    return value
+    return "" if value is None else str(value)
 
 
 def _looks_like_formula(text: str) -> bool:

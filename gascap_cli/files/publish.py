@@ -126,7 +126,7 @@ def _read_ledger(folder: Path) -> Ledger:
     try:
         entries = json.loads((folder / LEDGER).read_bytes())
         present = {path.name for path in folder.iterdir()}
-        return {name: (group, digest) for name, (group, digest) in entries.items() if name in present}
+        return {name: (str(group), digest) for name, (group, digest) in entries.items() if name in present}
     except (OSError, ValueError, TypeError, AttributeError):
         return {}
 

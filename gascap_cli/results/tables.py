@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from gascap_cli.arrays import Floats
 from gascap_cli.capacity.inputs import Scenario
-from gascap_cli.capacity.records import FailedDay, Simulation, Solution
+from gascap_cli.capacity.records import FailedDay, Simulation, Solution, Violation
 from gascap_cli.files.csv_out import csv_text
 from gascap_cli.results import words
 from gascap_cli.units import BAR, hour_starts, kwh_per_h
@@ -53,22 +53,25 @@ def levers_csv(solution: Solution) -> str:
     return csv_text(["change", "name", "step", "gain_kg_per_s", "gain_percent"], rows)
 
 
+def violation_row(violation: Violation, day_start: int) -> dict[str, object]:
+    return {
+        "node": violation.node,
+        "time_h": round(violation.time, 6),
+        "time": words.clock_at(violation.time, day_start),
+        "bound": violation.bound,
+        "pressure_bar": round(violation.pressure / BAR, 5),
+        "limit_bar": round(violation.limit / BAR, 5),
+    }
+
+
+def failure_row(failure: FailedDay, day_start: int) -> dict[str, object]:
+    return {"day": failure.day, **violation_row(failure.violation, day_start), "pattern": failure.pattern}
+
+
 def failed_days_csv(failures: Iterable[FailedDay], day_start: int) -> str:
-    rows = (
-        [
-            failure.day,
-            violation.node,
-            round(violation.time, 6),
-            words.clock_at(violation.time, day_start),
-            violation.bound,
-            round(violation.pressure / BAR, 5),
-            round(violation.limit / BAR, 5),
-            failure.pattern,
-        ]
-        for failure in failures
-        for violation in [failure.violation]
-    )
-    return csv_text(["day", "node", "time_h", "time", "bound", "pressure_bar", "limit_bar", "pattern"], rows)
+    header = ["day", "node", "time_h", "time", "bound", "pressure_bar", "limit_bar", "pattern"]
+    rows = (failure_row(failure, day_start) for failure in failures)
+    return csv_text(header, ([row[column] for column in header] for row in rows))
 
 
 def pressures_csv(simulation: Simulation) -> str:

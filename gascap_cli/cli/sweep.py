@@ -1,0 +1,118 @@
+"""`gascap sweep`."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from gascap_cli.cli.common import Answer, OutputOption, SeedOption, output_folder
+from gascap_cli.cli.levels import parse_levels
+from gascap_cli.cli.terminal import Terminal
+from gascap_cli.errors import Fault, InputError
+from gascap_cli.files.names import OUTPUTS
+
+if TYPE_CHECKING:
+    from gascap_cli.sweep.run import Ending, Runner
+    from gascap_cli.sweep.table import Row
+
+
+def command(
+    terminal: Terminal,
+    files: Annotated[list[Path], typer.Argument(metavar="SCENARIO", help="The scenario files.")],
+    probability: Annotated[
+        str | None, typer.Option(metavar="P,P,...", help="The levels. Default: each scenario's own.")
+    ] = None,
+    output: OutputOption = None,
+    seed: SeedOption = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Solves at a time. Default: one for each core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead of here.")
+    ] = None,
+) -> Answer:
+    """Solve several scenarios at several levels.
+
+    Gives one table, and the curve of capacity against reliability. A level out of reach or a failed job
+    is a row with its reason. Run it again to resume: finished jobs are kept unless their input changed.
+
+    Example:
+      gascap sweep today.yaml reinforced.yaml --probability 0.8,0.9,0.95
+    """
+    from gascap_cli.files.publish import ensure_writable, publish
+    from gascap_cli.sweep.plan import plan_sweep
+    from gascap_cli.sweep.run import run_sweep
+    from gascap_cli.sweep.table import PICTURE, TABLE, row_of, sweep_files
+
+    levels = [] if probability is None else parse_levels(probability)
+    runner = _runner(terminal, workers, scheduler)
+    folder = output_folder(output, files[0]) if len(files) == 1 else output or OUTPUTS / "sweep"
+    cases, notes = plan_sweep(files, levels, seed, folder)
+    terminal.note(*notes)
+    ensure_writable(folder, (TABLE, PICTURE), files)
+
+    try:
+        with terminal.progress() as progress:
+            endings = run_sweep(cases, runner, progress)
+    except KeyboardInterrupt:
+        terminal.note("Finished jobs are kept. Run the same command again to resume.")
+        raise
+    paths = publish(folder, sweep_files(endings), group="sweep", inputs=files)
+
+    rows = [row_of(ending) for ending in endings]
+    _show(terminal, rows, reused=sum(ending.reused for ending in endings))
+    terminal.wrote(paths)
+    jobs = [asdict(row) | {"reused": ending.reused} for row, ending in zip(rows, endings, strict=True)]
+    return Answer({"jobs": jobs, "folder": folder, "files": paths}, _exit_code(endings))
+
+
+def _runner(terminal: Terminal, workers: int | None, scheduler: str | None) -> "Runner":
+    from gascap_cli.sweep.cluster import run_on_cluster
+    from gascap_cli.sweep.local import run_locally
+
+    if scheduler is None:
+        return partial(run_locally, workers=workers, compiling=terminal.compiling)
+    if workers is not None:
+        raise InputError(Fault("A cluster has its own workers.", "Leave out --workers.", key="--scheduler"))
+    if not scheduler.strip():  # Dask would take this as leave to start a cluster of its own
+        raise InputError(Fault("The address is empty.", "Give it as tcp://HOST:PORT.", key="--scheduler"))
+    return partial(run_on_cluster, address=scheduler, note=terminal.note)
+
+
+def _show(terminal: Terminal, rows: Sequence["Row"], reused: int) -> None:
+    from gascap_cli.results import words
+
+    def label(row: "Row") -> list[str]:
+        return [row.scenario, "" if row.probability is None else words.level(row.probability)]
+
+    def numbers(row: "Row") -> list[str]:
+        amounts = (row.mean_capacity_kg_per_s, row.objective)
+        holds = "" if row.estimate is None else f"{100 * row.estimate:.2f}%"
+        return [*("" if value is None else words.amount(value) for value in amounts), holds]
+
+    header = ["Scenario", "Level", "Status", "mean kg/s", "objective", "holds on"]
+    terminal.table(header, ([*label(row), row.status, *numbers(row)] for row in rows), text_columns=3)
+    terminal.say()
+    troubles: dict[tuple[str, str], list[str]] = {}  # said once for all the levels that they apply to
+    for row in rows:
+        if row.status == "out-of-reach":
+            terminal.say(f"{row.scenario}: {row.reason}", "")
+        if trouble := f"Failed. {row.reason}" if row.status == "failed" else row.warnings:
+            troubles.setdefault((row.scenario, trouble), []).append(label(row)[1])
+    for (name, trouble), levels in troubles.items():
+        terminal.warn(f"{name}{' at ' if any(levels) else ''}{', '.join(levels)}: {trouble}")
+    if reused:
+        terminal.say(f"Reused {reused} of {words.counted(len(rows), 'job')} from an earlier run.")
+
+
+def _exit_code(endings: Sequence["Ending"]) -> int:
+    """Finding where the reachable levels end is what a sweep is for, so that alone is no failure."""
+    from gascap_cli.sweep.jobs import Failure
+
+    results = [ending.result for ending in endings]
+    if failures := [result for result in results if isinstance(result, Failure)]:
+        return 2 if all(failure.bad_input for failure in failures) else 3
+    return 0 if any(r.solution.status == "solved" for r in results if not isinstance(r, Failure)) else 1
