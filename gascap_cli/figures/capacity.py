@@ -13,6 +13,7 @@ from gascap_cli.capacity.inputs import Scenario
 from gascap_cli.capacity.records import Solution
 from gascap_cli.figures import style
 from gascap_cli.figures.panels import TIME_LABEL, about, from_zero
+from gascap_cli.results import words
 from gascap_cli.units import kwh_per_h
 
 MOST_LINES = 6
@@ -29,7 +30,7 @@ def capacity_figure(scenario: Scenario, solution: Solution) -> Figure:
     if capacity is None:
         raise ValueError("a level that is out of reach has no capacity to draw")
     title = "Free capacity by hour"
-    subtitle = about(scenario, f"holds on {100 * scenario.probability:g}% of days")
+    subtitle = about(scenario, f"holds on {words.level(scenario.probability)} of days")
     if len(capacity) > MOST_LINES:
         return _rows(scenario, capacity, title, subtitle)
     figure = style.new_figure(8.0, 4.2, title, subtitle)

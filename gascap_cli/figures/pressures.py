@@ -73,7 +73,7 @@ def day_figure(
     return figure
 
 
-def profiles_figure(scenario: Scenario, days: Days) -> Figure:
+def profiles_figure(scenario: Scenario, days: Days, sold: bool) -> Figure:
     """The entry and the nodes nearest to their bounds, on the days of the complete scenarios."""
     network = scenario.network
     nodes = pressure_panels(network, days.pressures, MOST_PANELS)
@@ -82,7 +82,9 @@ def profiles_figure(scenario: Scenario, days: Days) -> Figure:
         [panel_title(network, node) for node in nodes],
         PRESSURE_LABEL,
         scenario.day_start,
-        "Pressure profiles",
+        "Pressure profiles under the newcomers’ worst case"
+        if sold
+        else "Pressure profiles with nothing sold",
         about(scenario, held),
     )
     for axes, node in zip(panels, nodes, strict=True):

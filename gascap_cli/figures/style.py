@@ -12,7 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from gascap_cli.arrays import HOURS
-from gascap_cli.units import clock
+from gascap_cli.results import words
+from gascap_cli.units import hour_starts
 
 # Okabe and Ito's colours, which stay apart under every common colour blindness.
 BLUE = "#0072b2"
@@ -86,13 +87,9 @@ def tick_number(value: float, position: float | None = None) -> str:
 
 def day_axis(axes: Axes, day_start: int, every: int = 6) -> None:
     """Labels an x axis that counts hours from the start of the gas day with the clock."""
-    hours = range(0, HOURS + 1, every)
-    axes.set_xticks(hours, [clock_at(day_start, hour) for hour in hours])
+    labels = [*hour_starts(day_start)[::every], words.clock_at(HOURS, day_start)]
+    axes.set_xticks(range(0, HOURS + 1, every), labels)
     axes.set_xlim(0, HOURS)
-
-
-def clock_at(day_start: int, hours: float) -> str:
-    return clock(day_start + round(60 * hours))
 
 
 def legend_below(figure: Figure, entries: Sequence[tuple[Artist, str]]) -> None:

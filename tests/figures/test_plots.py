@@ -84,7 +84,7 @@ def test_names_stay_text_and_fit_in_every_figure(names):
         capacity_figure(scenario, solution),
         loads_figure(scenario, scenario.demand, 0),
         complete_figure(scenario, solution.capacity, days),
-        profiles_figure(scenario, days),
+        profiles_figure(scenario, days, sold=True),
         worst_case_figure(scenario, solution.capacity, days, 0, thresholds),
         comparison_figure(dict.fromkeys(names, (scenario, solution))),
         sweep_figure({name: [(0.9, 1.0)] for name in names}, "$"),
@@ -118,7 +118,7 @@ def test_with_many_exits_the_total_comes_first_and_then_the_largest():
 def test_only_pressures_outside_their_bounds_are_marked():
     scenario, _, days = case(["north", "south"])
     days.pressures[1, 1, :10] = 57e5 + 1e-6  # held at the bound, but for rounding
-    entry, north, south = profiles_figure(scenario, days).axes
+    entry, north, south = profiles_figure(scenario, days, sold=True).axes
     assert marks(entry, "o") == marks(north, "o") == []
     assert marks(south, "o") == [(10.25, 52.0), (10.5, 52.0)]
     assert [line.get_ydata()[0] for line in south.lines[-2:]] == [53, 57]
@@ -127,7 +127,7 @@ def test_only_pressures_outside_their_bounds_are_marked():
 def test_of_many_nodes_the_tightest_is_shown_and_no_violation_is_hidden():
     scenario, _, days = case(numbered(500))
     days.pressures[0, 1:9, 0] = 52.5e5
-    panels = profiles_figure(scenario, days).axes
+    panels = profiles_figure(scenario, days, sold=True).axes
     assert panels[1].get_title("left") == "exit 499 (53 to 57 bar)"
     assert marks(panels[-1], "o") == [(0.25, -0.5), (10.25, -1.0), (10.5, -1.0)]
 
@@ -136,7 +136,7 @@ def test_neither_a_collapse_nor_a_far_bound_flattens_the_lines():
     scenario, _, days = case(["north"])
     scenario.network.min_pressure[0] = 1e5
     days.pressures[0, 1, 50:53] = 0
-    entry, north = profiles_figure(scenario, days).axes
+    entry, north = profiles_figure(scenario, days, sold=True).axes
     assert entry.get_ylim()[0] > 57 and north.get_ylim()[0] > 51
     assert [time for time, _ in marks(north, "x")] == [12.75, 13.0, 13.25]
 

@@ -26,7 +26,7 @@ class Node:
     y: float
     radius: float
     kind: str  # "entry", "exit", "idle" (an exit that gets nothing) or "junction"
-    rank: int | None  # its place in the list of bottlenecks
+    ranks: list[int]  # its places in the list of bottlenecks
     note: str
     label: str
     spot: tuple[float, float, str] | None  # of the label, if there is room
@@ -42,11 +42,13 @@ class NetworkMap:
 
 
 def network_map(scenario: Scenario, solution: Solution, bottlenecks: list[str]) -> NetworkMap:
-    """`bottlenecks` are the nodes to number. One that is listed twice keeps its first number."""
+    """`bottlenecks` are the nodes to number."""
     network = scenario.network
     labels = [shorten(name, 24) for name in network.names]
     layout = lay_out(network, labels)
-    ranks = {network.names.index(name): bottlenecks.index(name) + 1 for name in bottlenecks}
+    ranks: dict[int, list[int]] = {}
+    for rank, name in enumerate(bottlenecks, start=1):
+        ranks.setdefault(network.names.index(name), []).append(rank)
 
     amounts = np.zeros(network.size)
     kinds = np.full(network.size, "junction")
@@ -57,19 +59,19 @@ def network_map(scenario: Scenario, solution: Solution, bottlenecks: list[str]) 
     kinds[0] = "entry"
     widest = 9 if len(scenario.exits) <= 40 else 6
     radii = np.where(kinds == "junction", 2, 3.2 + (widest - 3.2) * np.sqrt(amounts / (amounts.max() or 1)))
-    radii[0] = 7
+    radii[0] = 8
     radii[list(ranks)] = 9
 
     placer = LabelPlacer(layout, radii)
     nodes = []
-    for node in sorted(range(network.size), key=lambda n: (ranks.get(n, np.inf), n > 0, -radii[n])):
+    for node in sorted(range(network.size), key=lambda n: (n not in ranks, n > 0, -radii[n])):
         spot = None
         if kinds[node] != "junction" or node in ranks or network.size <= 40:
             spot = placer.place(node, labels[node], needed=node == 0 or node in ranks)
         bounds = f"{network.min_pressure[node] / BAR:.4g} to {network.max_pressure[node] / BAR:.4g} bar"
         x, y = layout.points[node]
         note = f"{network.names[node]}: {bounds}"
-        nodes.append(Node(x, y, radii[node], kinds[node], ranks.get(node), note, labels[node], spot))
+        nodes.append(Node(x, y, radii[node], kinds[node], ranks.get(node, []), note, labels[node], spot))
 
     gains = [lever for lever in solution.levers if lever.change == "resistance" and lever.gain > 0]
     marked = {lever.name for lever in gains[:_MOST_MARKED_PIPES] if lever.gain >= 0.1 * gains[0].gain}
