@@ -44,7 +44,7 @@ def amounts(scenario: Scenario, capacity: Floats) -> Amounts:
     def overview(name: str, rows: list[int]) -> Series:
         hours = capacity[rows].sum(axis=0)
         values = np.array([rest[rows, 0].sum(), hours.mean(), hours.max()])
-        return _series(name, values, values.max(), energy, 4)
+        return _series(name, values, capacity.max(), energy, 4)
 
     everyone = list(range(len(names)))
     listed = everyone
@@ -74,13 +74,13 @@ def amounts(scenario: Scenario, capacity: Floats) -> Amounts:
 
 
 def rounded_down(values: Floats, scale: float, digits: int) -> list[str]:
-    """All with the decimals that give a value of size `scale` so many `digits`."""
-    decimals = min(max(digits - 1 - math.floor(math.log10(scale)), 0), 6) if scale > 0 else 0
+    """All to the same place: the one that leaves a value of size `scale` so many `digits`."""
+    decimals = min(digits - 1 - math.floor(math.log10(scale)), 6) if scale > 0 else 0
     # Without the inner rounding, 0.29 would come out as 0.28: it is stored as 0.28999...
-    floors = np.floor(np.round(values * 10**decimals, 6)) / 10**decimals
-    return [f"{value:,.{decimals}f}" if value else "0" for value in floors]
+    floors = np.floor(np.round(values * 10.0**decimals, 6)) / 10.0**decimals
+    return [f"{value:,.{max(decimals, 0)}f}" if value else "0" for value in floors]
 
 
 def _series(name: str, values: Floats, scale: float, energy: float | None, digits: int) -> Series:
-    in_energy = rounded_down(values * energy, scale * energy, digits) if energy else []
+    in_energy = rounded_down(values * energy, scale * energy, 4) if energy else []
     return Series(name, rounded_down(values, scale, digits), in_energy, (values / (scale or 1)).tolist())

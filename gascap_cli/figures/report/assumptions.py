@@ -18,7 +18,7 @@ _LIMITS = (
 
 def assumptions(scenario: Scenario) -> dict[str, str]:
     return {
-        "The promise": (
+        "The target": (
             f"On at least {words.level(scenario.probability)} of days, every pressure stays within its "
             "bounds for the whole day while newcomers draw up to their capacity. On the other days they "
             "may have to be interrupted."

@@ -38,7 +38,7 @@ def lay_out(network: Network, labels: list[str]) -> Layout:
         return Layout(round(width), round(height), points, routes, at_coordinates=True)
 
     depth, row = tidy_tree(network.parent)
-    column = min(170, (WIDTH - left - right) / max(depth.max(), 1))
+    column = min(170 if depth.max() == 1 else 120, (WIDTH - left - right) / max(depth.max(), 1))
     pitch = np.clip(560 / (row.max() + 1), 22, 60)
     pitch = min(pitch, (HEIGHT - 2 * _MARGIN) / max(row.max(), 1))
     points = np.column_stack([left + column * depth, _MARGIN + pitch * row])
@@ -92,7 +92,7 @@ class LabelPlacer:
         """The anchor point and side of the label. Without room it is left out, unless it is `needed`."""
         (x, y), gap = self._points[node], self._radii[node] + 3
         width, rise = label_width(label), gap + LABEL_HEIGHT / 2 - 2
-        spots = [(x + gap, y, "start"), (x - gap, y, "end")]
+        spots = [(x + gap, y, "start"), (x - gap, y, "end")][:: 1 if node else -1]  # the entry's to its left
         for offset, side in ((0, "middle"), (4, "start"), (-4, "end")):
             spots += [(x + offset, y - rise, side), (x + offset, y + rise, side)]
         options = []
