@@ -44,7 +44,7 @@ def amounts(scenario: Scenario, capacity: Floats) -> Amounts:
     def overview(name: str, rows: list[int]) -> Series:
         hours = capacity[rows].sum(axis=0)
         values = np.array([rest[rows, 0].sum(), hours.mean(), hours.max()])
-        return _series(name, values, capacity.max(), energy, 4)
+        return _series(name, values, capacity.max(), energy)
 
     everyone = list(range(len(names)))
     listed = everyone
@@ -59,8 +59,7 @@ def amounts(scenario: Scenario, capacity: Floats) -> Amounts:
     factor = energy / 1000 if energy and thousands else energy
 
     def by_hour(table: Floats) -> list[Series]:
-        digits = 4 if cards else 3
-        return [_series(names[row], table[row], capacity[row].max(), factor, digits) for row in served]
+        return [_series(names[row], table[row], capacity[row].max(), factor) for row in served]
 
     return Amounts(
         summary=summary,
@@ -73,14 +72,14 @@ def amounts(scenario: Scenario, capacity: Floats) -> Amounts:
     )
 
 
-def rounded_down(values: Floats, scale: float, digits: int) -> list[str]:
-    """All to the same place: the one that leaves a value of size `scale` so many `digits`."""
-    decimals = min(digits - 1 - math.floor(math.log10(scale)), 6) if scale > 0 else 0
+def rounded_down(values: Floats, scale: float) -> list[str]:
+    """All to the same place: the one that leaves a value of size `scale` four digits."""
+    decimals = min(3 - math.floor(math.log10(scale)), 6) if scale > 0 else 0
     # Without the inner rounding, 0.29 would come out as 0.28: it is stored as 0.28999...
     floors = np.floor(np.round(values * 10.0**decimals, 6)) / 10.0**decimals
     return [f"{value:,.{max(decimals, 0)}f}" if value else "0" for value in floors]
 
 
-def _series(name: str, values: Floats, scale: float, energy: float | None, digits: int) -> Series:
-    in_energy = rounded_down(values * energy, scale * energy, 4) if energy else []
-    return Series(name, rounded_down(values, scale, digits), in_energy, (values / (scale or 1)).tolist())
+def _series(name: str, values: Floats, scale: float, energy: float | None) -> Series:
+    in_energy = rounded_down(values * energy, scale * energy) if energy else []
+    return Series(name, rounded_down(values, scale), in_energy, (values / (scale or 1)).tolist())
