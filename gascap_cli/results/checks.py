@@ -40,7 +40,7 @@ def check_keys(check: Check) -> dict[str, Any]:
 def kept_checks_text(checks: Iterable[Check], result_id: str) -> str:
     """Of several checks of one kind, the last is kept."""
     latest = {check.kind: check for check in checks}
-    kept = [_whole_check(latest[kind]) for kind in _KINDS if kind in latest]  # type: ignore[index]
+    kept = [_whole_check(latest[kind]) for kind in _KINDS if kind in latest]
     return json_text({"format": FORMAT, "result_id": result_id, "checks": kept})
 
 

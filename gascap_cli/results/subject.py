@@ -58,8 +58,8 @@ def _subject(
         cause = "This result has no capacity to check: its level was out of reach."
         raise InputError(Fault(cause, remedy, str(result.folder)))
     own_table = result.folder / CAPACITY
-    same_scenario = not result.edited and fingerprint(scenario.document) == fingerprint(
-        result.scenario.document
+    same_scenario = not result.edited and (
+        scenario is result.scenario or fingerprint(scenario.document) == fingerprint(result.scenario.document)
     )
     if table is None and solved is not None and same_scenario and written_by_gascap(own_table):
         return Subject(scenario, solved, own_table, result, warnings)

@@ -36,7 +36,8 @@ def plan_sweep(
             scenario = load_scenario(source)
         except InputError as error:
             errors.append(error)
-            cases += [Case(name, source, level, folder, failure_of(error)) for level in levels or [None]]
+            asked: Sequence[float | None] = levels or (None,)
+            cases += [Case(name, source, level, folder, failure_of(error)) for level in asked]
             continue
         notes += [f"{name}: {note}" for note in scenario.notes]
         for level in levels or [scenario.probability]:
