@@ -74,7 +74,7 @@ _SPELLINGS = [
         (r"(?<=.)(gauge|ü)$", "g"),
         (r"(?<=.)abs(olute)?$", "a"),
         (r"mcube|cubicm", "m3"),
-        (r"(normal|norm|n)m3|m3(i\.?n\.?|n)(?=/|$)", "m3"),
+        (r"(normal|norm|(?<!millio)n)m3|m3(i\.?n\.?|n)(?=/|$)", "m3"),
         (r"^(x?1[.,']?000|10e?3|1e3|thousand|tsd\.?|k)[x*]?(?=s?m3)", "1000"),
         (r"^(10e?6|1e6|mio\.?)[x*]?(?=s?m3)", "million"),
         (r"^tonnes?/", "t/"),
@@ -141,7 +141,7 @@ def speed_of_sound(temperature: float, molar_mass: float, compressibility: float
 
 def clock(minutes: int) -> str:
     """Minutes after midnight as HH:MM, wrapping round at 24:00."""
-    hour, minute = divmod(round(minutes) % (60 * HOURS), 60)
+    hour, minute = divmod(minutes % (60 * HOURS), 60)
     return f"{hour:02d}:{minute:02d}"
 
 

@@ -1,0 +1,13 @@
+"""The largest input that is accepted. Anything larger is refused before it costs time or memory."""
+
+FORMAT = 1  # the newest format of scenario and load files that this version reads
+
+MAX_NODES = 5_000
+MAX_EXITS = 500
+MAX_STEPS = 8_640
+MAX_SEGMENTS = 20_000  # of all pipes together, in transient flow
+MAX_LOAD_NUMBERS = 25_000_000  # in the factors of the load model: 200 MB
+
+MAX_DEPTH = 16
+MAX_LIST = 20_000
+MAX_REPEATED = 2_000_000  # characters that YAML aliases may repeat

@@ -1,0 +1,114 @@
+"""The base of every mapping in a scenario file, and the faults that its validation gives."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic.fields import FieldInfo
+
+from gascap_cli.scenario.values import Refusal, shown
+from gascap_cli.scenario.yaml_file import Blank
+
+KeyPath = tuple[str | int, ...]
+
+# Where a key takes two forms, pydantic puts the form's tag into the path of an error.
+ONE, MANY = "<one>", "<many>"
+_NOT_KEYS = (ONE, MANY, "[key]")
+
+
+class _Given(dict[str, Any]):
+    """A section's input. pydantic hands it back with an error, which tells us whose error it is."""
+
+    section: type["Section"]
+
+
+class Section(BaseModel):
+    """The `title` of each subclass says where in the file it stands."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @classmethod
+    def fields_by_key(cls) -> dict[str, FieldInfo]:
+        return {field.alias or name: field for name, field in cls.model_fields.items()}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _prepare(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        known = cls.fields_by_key()
+        given = _Given()
+        given.section = cls
+        for key, value in data.items():
+            if key not in known:
+                given[key] = given
+            elif not isinstance(value, Blank) or known[key].is_required():
+                given[key] = value
+        return given
+
+    def given(self, *keys: str) -> list[str]:
+        return [key for key in keys if key in self.model_fields_set]
+
+    def require(self, *keys: str, remedy: str) -> None:
+        if missing := [key for key in keys if key not in self.model_fields_set]:
+            raise Refusal(f"It lacks {' and '.join(missing)}.", remedy)
+
+
+def nearest(word: str, choices: Iterable[str]) -> str | None:
+    folded = {choice.casefold(): choice for choice in choices}
+    close = difflib.get_close_matches(word[:250].casefold(), folded, n=1)
+    return folded[close[0]] if close else None
+
+
+def explain(error: ValidationError) -> Iterator[tuple[KeyPath, str, str]]:
+    """Each of pydantic's errors as a path, a cause and a remedy."""
+    for detail in error.errors(include_url=False):
+        path = tuple(part for part in detail["loc"] if part not in _NOT_KEYS)
+        kind, found, context = detail["type"], detail["input"], detail.get("ctx", {})
+        if isinstance(refusal := context.get("error"), Refusal):
+            yield (*path, refusal.key) if refusal.key else path, refusal.cause, refusal.remedy
+        elif kind == "extra_forbidden":
+            yield path, "This key is not known.", _instead_of(str(path[-1]), found.section)
+        elif kind == "missing":
+            known = found.section.fields_by_key()
+            misspelt = (nearest(key, known) for key in list(found)[:20] if key not in known)
+            if path[-1] not in misspelt:
+                yield path, "This key is missing.", f"Add it. {known[path[-1]].description}"
+        elif kind == "literal_error":
+            choices = context["expected"]
+            close = nearest(found, choices.split("'")[1::2]) if isinstance(found, str) else None
+            remedy = f"Did you mean '{close}'? " if close else ""
+            yield path, f"{shown(found)} is not a choice here.", f"{remedy}Use {choices}."
+        elif kind == "list_type":
+            yield path, f"Expected a list, but found {shown(found)}.", "Write it as `[first, second]`."
+        elif kind in ("dict_type", "model_type"):
+            remedy = "Write it as `{key: value, key: value}`, with a space after each colon."
+            yield path, f"Expected keys and values, but found {shown(found)}.", remedy
+        elif kind in ("too_short", "too_long"):
+            bound = f"at least {context['min_length']}" if kind == "too_short" else None
+            wanted = bound or f"at most {context['max_length']:,}"
+            yield path, f"It has {len(found):,} entries.", f"Give {wanted}."
+        else:
+            yield path, f"{detail['msg']}.", "Correct the value."
+
+
+def _instead_of(key: str, section: type[Section]) -> str:
+    if key[:1].isdigit():
+        return "If it is the rest of a number, use a decimal point and no thousands separator."
+    if ":" in key:
+        return "Put a space after the colon."
+    homes = [
+        str(other.model_config.get("title"))
+        for other in Section.__subclasses__()
+        if key in other.fields_by_key()
+    ]
+    close = nearest(key, section.fields_by_key())
+    hints = (
+        [f"Did you mean '{close}'?"]
+        if close
+        else [f"The keys here are {', '.join(section.fields_by_key())}."]
+    )
+    if homes and not close:
+        hints.insert(0, f"It belongs in `{homes[0]}`: check the indentation.")
+    return " ".join(hints)

@@ -1,0 +1,64 @@
+"""A resolved scenario back to YAML, and a hash of what it means."""
+
+import hashlib
+import json
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import yaml
+
+from gascap_cli.scenario.load import scenario_from_document
+
+_PLAIN_TEXT = re.compile(r"[^\W\d_][\w ./()-]*|-?[0-9][0-9.e+-]* [\w ./]+")
+_YAML_WORDS = {"null", "true", "false", "yes", "no", "on", "off"}
+
+
+def dump_scenario(document: Mapping[str, Any]) -> str:
+    """YAML with a line for each node, pipe and row of numbers. It loads back to the same scenario."""
+    return "".join(f"{line}\n" for line in _block(document, ""))
+
+
+def fingerprint(document: Mapping[str, Any]) -> str:
+    """The same for scenarios that differ only in comments, layout, spelling or the order of keys."""
+    plain = dict(scenario_from_document(document).document)
+    if "scale" in plain.get("loads", {}):  # its order says which statistics belong to which node
+        plain["loads"] = plain["loads"] | {"scale": list(plain["loads"]["scale"].items())}
+    return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()
+
+
+def _block(keys: Mapping[str, Any], indent: str) -> Iterator[str]:
+    for key, value in keys.items():
+        head = f"{indent}{inline(key)}:"
+        is_node = len(indent) >= 4
+        if isinstance(value, Mapping) and value and not is_node:
+            yield head
+            yield from _block(value, indent + "  ")
+        elif isinstance(value, list) and value and isinstance(value[0], list | Mapping):
+            yield head
+            yield from (line for item in value for line in _item(item, indent + "  "))
+        else:
+            yield f"{head} {inline(value)}"
+
+
+def _item(value: Any, indent: str) -> Iterator[str]:
+    if isinstance(value, list) and value and isinstance(value[0], list):
+        yield f"{indent}- - {inline(value[0])}"
+        yield from (f"{indent}  - {inline(row)}" for row in value[1:])
+    else:
+        yield f"{indent}- {inline(value)}"
+
+
+def inline(value: Any) -> str:
+    """A value on one line, written so that other YAML readers take it as we do."""
+    if isinstance(value, float):
+        return text if "." in (text := repr(float(value))) else text.replace("e", ".0e")
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{inline(key)}: {inline(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(inline(item) for item in value) + "]"
+    if not isinstance(value, str):
+        return json.dumps(value)
+    if _PLAIN_TEXT.fullmatch(value) and value.lower() not in _YAML_WORDS:
+        return value
+    return yaml.dump(value, default_style='"', allow_unicode=True, width=2**30).rstrip("\n")
