@@ -1,0 +1,22 @@
+# The single pipe of doi:10.20347/WIAS.PREPRINT.3066, section 3.
+# The default transient settings, which count the gas stored in the pipes (line pack).
+name: Single pipe, transient
+probability: 0.9  # the share of days on which every pressure must stay within its bounds
+
+gas:
+  speed_of_sound: 340.29 m/s
+
+network:
+  entry: entry
+  nodes:
+    entry: {min_pressure: 58 bar, max_pressure: 60 bar}
+    exit: {min_pressure: 53 bar, max_pressure: 57 bar}
+  pipes:
+    - {from: entry, to: exit, length: 50 km, diameter: 1 m, friction: 0.010541}
+
+loads:
+  file: loads/paper.yaml
+  scale: {exit: 12}  # the paper prints 0.012, at which no day is feasible
+
+flow:
+  model: transient
