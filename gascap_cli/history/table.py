@@ -17,7 +17,7 @@ _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d\s.,:'eE+-]*")
 _UNIT_LIKE = re.compile(r"-+|\[.*\]|\(.*\)|bar[ag]?|h|°c|(hh:mm|dd|tt|yyyy)\b.*", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
     file: str
     sheet: str

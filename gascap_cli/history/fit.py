@@ -1,0 +1,186 @@
+"""Fits a load model to history."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import get_args
+
+import numpy as np
+
+from gascap_cli.arrays import HOURS, Floats
+from gascap_cli.errors import Fault, InputError
+from gascap_cli.history.days import History
+from gascap_cli.history.hints import mixing_hints
+from gascap_cli.history.names import counted, listed
+from gascap_cli.history.options import DateOrder, DayKind, DecimalMark, ReadOptions, StampKind
+from gascap_cli.history.read import read_history
+from gascap_cli.history.shape import day_shape
+from gascap_cli.loads.fit_calibration import Calibration, calibration_of
+from gascap_cli.loads.fit_hourly import MAX_WIDENING, fit_hourly
+from gascap_cli.loads.fit_two_peak import MIDPOINTS, fit_two_peak
+from gascap_cli.loads.model import LoadModel, ModelName, two_peak_curve
+from gascap_cli.units import parse_clock
+
+FEWEST_DAYS = 3
+_WRONG_MISFIT = 0.05
+_WRONG_SHARE = 0.35
+
+File = str | PathLike[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A load model, in the unit of its history, and how well it describes that history."""
+
+    history: History
+    model: LoadModel
+    probability: float
+    calibration: Calibration  # hourly: on held-out days. two-peak: on the days that it saw
+    widening: float | None = None  # hourly only
+    misfit: Floats | None = None  # two-peak only: (series,) root mean square error over the mean load
+    shape: Floats | None = None  # daily totals only: (24,) with mean 1
+    doubts: tuple[str, ...] = ()
+
+    @property
+    def hourly_loads(self) -> Floats:
+        """(days, series, 24): exactly the days that were fitted."""
+        return self.history.loads if self.shape is None else self.history.loads * self.shape
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (*self.history.report.warnings, *self.doubts, *mixing_hints(self.history))
+
+    def simulate(self, days: int, seed: int = 0) -> Floats:
+        """(days, series, 24) random days as the solver sees them, with negative loads cut off."""
+        return _simulate(self.model, days, seed)
+
+
+def fit(
+    files: File | Sequence[File],
+    *,
+    model: ModelName = "hourly",
+    probability: float = 0.9,
+    shape: str | Sequence[float] | None = None,
+    day_start: str | None = None,
+    unit: str | None = None,
+    time: str | Sequence[str] = (),
+    value: str | Sequence[str] = (),
+    series: str | Sequence[str] = (),
+    only: str | Sequence[str] = (),
+    months: Sequence[int] = (),
+    days: DayKind = "all",
+    timezone: str | None = None,
+    stamp: StampKind | None = None,
+    date_order: DateOrder | None = None,
+    decimal: DecimalMark | None = None,
+) -> Fit:
+    """Reads meter exports and fits a load model. Each keyword is the `gascap fit` flag of that name."""
+    try:
+        minutes = None if day_start is None else parse_clock(day_start)
+    except ValueError as error:
+        raise InputError(Fault(str(error), "Give one such as 06:00.", key="--day-start")) from None
+    time, value, series, only = (
+        (given,) if isinstance(given, str) else tuple(given) for given in (time, value, series, only)
+    )
+    options = ReadOptions(
+        unit, time, value, series, only, tuple(months), days, timezone, stamp, date_order, decimal
+    )
+    paths = [Path(files)] if isinstance(files, str | PathLike) else [Path(file) for file in files]
+    return fit_history(read_history(paths, options, minutes), model, probability, shape)
+
+
+def fit_history(
+    history: History,
+    model: ModelName = "hourly",
+    probability: float = 0.9,
+    shape: str | Sequence[float] | None = None,
+) -> Fit:
+    _check(history, model, probability, shape)
+    if model == "two-peak":
+        return _two_peak(history, probability)
+    fitted = fit_hourly(history.loads, probability)
+    spread = day_shape("flat" if shape is None else shape, history.day_start) if history.daily else None
+    hours = np.ones(HOURS) if spread is None else spread
+    loads = LoadModel(
+        "hourly", fitted.mean * hours, fitted.factor * hours[:, None], np.ones(len(history.names))
+    )
+    doubts = _too_few_days(history, probability)
+    if history.daily:
+        doubts.append(
+            "The history has daily totals only, so variation within the day is not modelled."
+            + (
+                " The day is taken as flat, which understates its peak: choose a --shape."
+                if shape is None
+                else ""
+            )
+        )
+    if fitted.widening >= MAX_WIDENING:
+        doubts.append(
+            "Parts of the history are too unlike each other, and widening stopped at its limit: the probability"
+            " may not hold on new days. Keep like days with --months and --days, or add more history."
+        )
+    return Fit(
+        history, loads, probability, fitted.calibration, fitted.widening, shape=spread, doubts=tuple(doubts)
+    )
+
+
+def _check(history: History, model: ModelName, probability: float, shape: object) -> None:
+    faults = []
+    if len(history.dates) < FEWEST_DAYS:
+        cause = f"A fit needs at least {FEWEST_DAYS} complete days, and there are {len(history.dates)}."
+        cause = " ".join([cause, *history.report.left_out()])
+        faults.append(Fault(cause, "Give a longer history.", ", ".join(history.sources)))
+    if model not in get_args(ModelName):
+        faults.append(Fault(f"'{model}' is not a model.", "Give hourly or two-peak.", key="--model"))
+    if not 0 < probability < 1:
+        remedy = "Give a level between 0 and 1, such as 0.9."
+        faults.append(Fault(f"{probability:g} is not a probability.", remedy, key="--probability"))
+    if history.daily and model == "two-peak":
+        remedy = "Leave --model out, and give --shape paper for a day with two peaks."
+        faults.append(
+            Fault("two-peak needs hourly loads, and these are daily totals.", remedy, key="--model")
+        )
+    if shape is not None and not history.daily:
+        faults.append(
+            Fault("A shape is for daily totals, and these loads are hourly.", "Leave it out.", key="--shape")
+        )
+    if faults:
+        raise InputError(*faults)
+
+
+def _two_peak(history: History, probability: float) -> Fit:
+    fitted = fit_two_peak(history.loads)
+    model = LoadModel("two-peak", fitted.mean, fitted.factor, np.ones(len(history.names)))
+    calibration = calibration_of(history.loads, _simulate(model, 2000, seed=0))
+    doubts = _too_few_days(history, probability)
+    wrong = (fitted.misfit > _WRONG_MISFIT) & (fitted.unexplained > _WRONG_SHARE)
+    if wrong.any():
+        doubts.append(
+            f"two-peak is the wrong shape for {listed([history.names[row] for row in np.flatnonzero(wrong)])}:"
+            f" its misfit of up to {fitted.misfit[wrong].max():.0%} of the load is left out of the model."
+            " Use --model hourly."
+        )
+    share = calibration.share_at(probability)
+    if share < min(probability, 0.99) - 2 * np.sqrt(probability * (1 - probability) / len(history.dates)):
+        doubts.append(
+            f"Only {share:.0%} of the fitted days stay under the envelope that two-peak builds for"
+            f" {probability:g}, so a capacity would hold less often than promised. Use --model hourly."
+        )
+    return Fit(history, model, probability, calibration, misfit=fitted.misfit, doubts=tuple(doubts))
+
+
+def _too_few_days(history: History, probability: float) -> list[str]:
+    needed = round(3 / (1 - probability))  # to have seen about three days beyond the level
+    if len(history.dates) >= needed:
+        return []
+    days = counted(len(history.dates), "day")
+    return [f"{days} say little about a probability of {probability:g}. That takes {needed:,} or more."]
+
+
+def _simulate(model: LoadModel, days: int, seed: int) -> Floats:
+    rng = np.random.default_rng(seed)
+    if model.name == "hourly":
+        return model.sample(days, HOURS, rng)
+    parameters = model.mean + np.tensordot(rng.standard_normal((days, model.dimension)), model.factor, (1, 2))
+    return np.maximum(two_peak_curve(parameters, MIDPOINTS), 0.0)

@@ -1,0 +1,171 @@
+"""Which columns hold loads, which name the series of a long table, and in what unit."""
+
+from collections.abc import Collection, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from gascap_cli.arrays import Flags, Floats
+from gascap_cli.errors import Fault, InputError
+from gascap_cli.history.columns import SERIES_NAMES, chosen_columns, is_named, mostly, undecided
+from gascap_cli.history.names import LoadUnit, bracketed, find_name, fold, is_total, load_unit, split_unit
+from gascap_cli.history.numbers import is_number
+from gascap_cli.history.options import ReadOptions
+from gascap_cli.history.report import Report
+from gascap_cli.history.table import Table
+from gascap_cli.units import FACTORS, unit_of
+
+MAX_SERIES = 5000
+_STATUS_NAMES = {"status", "statut", "quality", "flag", "valid", "version", "remark", "remarks", "comment"}
+_OTHER_QUANTITIES = {"temp", "temperature", "temperatur", "temperatura", "pressure", "druck", "pression"}
+_OTHER_QUANTITIES |= {"calorific", "gcv", "brennwert", "density", "dichte", "price", "humidity", "hdd"}
+_LABELS = {
+    "id",
+    "index",
+    "row",
+    "nr",
+    "unnamed0",
+    "year",
+    "month",
+    "week",
+    "day",
+    "weekday",
+    "hour",
+    "holiday",
+}
+_VALUE_NAMES = {"value", "load", "wert", "valeur"}
+_UNIT_NAMES = {"unit", "units", "uom", "einheit", "unite", "unidad", "unita", "eenheid"}
+
+
+def unit_column(table: Table) -> int | None:
+    named = (
+        c
+        for c in range(len(table.header))
+        if is_named(table, c, _UNIT_NAMES) and len(set(table.columns[c])) < 20
+    )
+    return next((column for column in named if mostly(load_unit, table.columns[column])), None)
+
+
+def title_unit(table: Table) -> LoadUnit | None:
+    """The unit in a title such as "Hourly offtake in kWh", if the titles name just one."""
+    units = {split_unit(title.rstrip(" .,;"))[1] for title in table.titles} - {None}
+    return units.pop() if len(units) == 1 else None
+
+
+def no_unit(table: Table) -> Fault:
+    remedy = (
+        "Give --unit, such as kWh/h, MW, kg/s or '1000 m3/h'; or kWh or m3 for the amount in each interval."
+    )
+    return Fault("The file states no unit that gascap knows for the loads.", remedy, table.file)
+
+
+def series_columns(
+    table: Table, options: ReadOptions, wall: Floats, sound: Flags, taken: Collection[int]
+) -> list[int]:
+    """The columns that tell apart rows of the same time. Empty if the table is not long."""
+    if options.series:
+        return chosen_columns(table, options.series, "--series")
+    rows = np.flatnonzero(sound).tolist()
+    times = wall[rows].tolist()
+    free = {
+        column: [cells[row] for row in rows]
+        for column, cells in enumerate(table.columns)
+        if column not in taken
+        and not is_named(table, column, _STATUS_NAMES)
+        and not split_unit(table.header[column])[1]
+    }
+    labels = {column: cells for column, cells in free.items() if _may_label(cells)}
+    text = [column for column, cells in labels.items() if not mostly(is_number, cells)]
+    named = [column for column in text if fold(table.header[column]) in SERIES_NAMES]
+    enough = len(set(times))
+    if enough < 0.98 * len(rows):  # rows that are repeated whole are duplicates, not series
+        enough = len(set(zip(*([cells[row] for row in rows] for cells in table.columns), strict=True)))
+    if len(set(times)) >= 0.98 * enough - 2:
+        return named[:1]
+
+    def separates(columns: Sequence[int]) -> bool:
+        return len(set(zip(times, *(labels[column] for column in columns), strict=True))) >= 0.98 * enough - 2
+
+    codes = [
+        column for column, cells in labels.items() if column not in text and mostly(str.isdecimal, cells, 0.9)
+    ]
+    for group in (named, text, codes):
+        if found := [column for column in group if separates([column])]:
+            if len(found) > 1:
+                raise InputError(
+                    undecided(table, "Several columns could name the series.", "--series", found)
+                )
+            return found
+    varying = [column for column in text if len(set(labels[column])) > 1][:12]
+    if pair := next((pair for pair in combinations(varying, 2) if separates(pair)), None):
+        cause = f"It takes two columns to tell the series apart, such as {table.describe(pair)}."
+        raise InputError(undecided(table, cause, "--series, once for each", varying))
+    return named[:1]
+
+
+def _may_label(cells: list[str]) -> bool:
+    return 0 < len(set(cells)) <= min(MAX_SERIES, max(1, len(cells) / 2)) and any(cells)
+
+
+def value_columns(
+    table: Table, options: ReadOptions, taken: Collection[int], long: bool, report: Report
+) -> list[int]:
+    if options.value:
+        return chosen_columns(table, options.value, "--value")
+    free = [column for column in range(len(table.header)) if column not in taken]
+    numeric = [column for column in free if mostly(is_number, table.columns[column])]
+    if not long and (wanted := _wanted(table, options.only, free)):
+        return wanted
+    stated = [column for column in numeric if split_unit(table.header[column])[1]]
+    others = [column for column in numeric if _is_other_quantity(table, column, column in stated)]
+    candidates = [column for column in numeric if column not in others and not _is_label(table, column)]
+    candidates = [c for c in candidates if not is_total(split_unit(table.header[c])[0])] or candidates
+    if not candidates:
+        raise InputError(undecided(table, "No column holds loads.", "--value", free))
+    chosen = [column for column in candidates if column in stated]
+    if long or unit_column(table) is not None:
+        chosen = chosen or [column for column in candidates if fold(table.header[column]) in _VALUE_NAMES]
+    # Beside pressures and temperatures, the rest are as likely other measurements as other exits.
+    doubtful = long or (bool(others) and not chosen)
+    chosen = chosen or candidates
+    names = {fold(split_unit(table.header[column])[0]) for column in chosen}
+    if len(chosen) > 1 and (doubtful or len(names) == 1):
+        unknown = (
+            []
+            if stated or options.unit or unit_column(table) is not None or title_unit(table)
+            else [no_unit(table)]
+        )
+        raise InputError(
+            undecided(table, "Several columns could hold the loads.", "--value", chosen), *unknown
+        )
+    unread = [c for c in free if c not in chosen and (c in numeric or split_unit(table.header[c])[1])]
+    if unread := [column for column in unread if not table.header[column].startswith("column ")]:
+        report.note(f"Not read as loads: {table.describe(unread)}. Use --value to choose the columns.")
+    return chosen
+
+
+def _wanted(table: Table, names: Sequence[str], free: list[int]) -> list[int]:
+    """The columns of the series that were asked for, if all are there."""
+    bare = [split_unit(table.header[column])[0] for column in free]
+    places = [find_name(name, bare) for name in names]
+    return [] if None in places else list(dict.fromkeys(free[place] for place in places if place is not None))
+
+
+def _is_other_quantity(table: Table, column: int, has_flow_unit: bool) -> bool:
+    if has_flow_unit:
+        return False
+    units = bracketed(table.header[column])
+    return is_named(table, column, _OTHER_QUANTITIES) or any(
+        unit == "%" or unit_of(dimension, unit) for unit in units for dimension in FACTORS
+    )
+
+
+def _is_label(table: Table, column: int) -> bool:
+    """A status, a part of the date, or a count of the rows."""
+    start = table.columns[column][:5]
+    counts = list(start) in (["0", "1", "2", "3", "4"], ["1", "2", "3", "4", "5"])
+    return (
+        fold(table.header[column]) in _LABELS
+        or is_named(table, column, _STATUS_NAMES)
+        or (counts and column == 0)
+    )

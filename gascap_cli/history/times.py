@@ -1,0 +1,193 @@
+"""Finds the time of each row: one column, or a date column with a clock or hour column."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gascap_cli.arrays import HOURS, Floats
+from gascap_cli.errors import InputError
+from gascap_cli.history.columns import SERIES_NAMES, chosen_columns, is_named, mostly, undecided
+from gascap_cli.history.names import fold
+from gascap_cli.history.numbers import read_numbers
+from gascap_cli.history.options import ReadOptions
+from gascap_cli.history.stamps import DAY, HOUR, Stamps, counted_stamps, is_stamp, read_clock, read_stamps
+from gascap_cli.history.table import Table
+
+_HOUR_NAMES = {"hour", "hr", "he", "heure", "stunde", "ora", "hora", "uur", "godzina", "period", "interval"}
+_TIME_NAMES = {
+    "time",
+    "timestamp",
+    "datetime",
+    "date",
+    "day",
+    "gasday",
+    "datum",
+    "zeit",
+    "zeitstempel",
+    "tag",
+}
+_TIME_NAMES |= {"gastag", "uhrzeit", "fecha", "data", "jour", "horodate", "epoch", "from", "start", "von"}
+_END_NAMES = {"end", "ending", "to", "until", "bis", "ende", "fin", "fine", "hasta", "tot", "periodto"}
+_REMARK_NAMES = {"update", "updated", "modified", "created", "published", "exported", "generated"}
+_CALENDAR = (
+    {"year", "jahr", "annee", "ano"},
+    {"month", "monat", "mois", "mes"},
+    {"day", "tag", "jour", "dia"},
+)
+
+
+@dataclass(frozen=True, eq=False)
+class RowTimes:
+    wall: Floats  # (rows,) NaN for a row without a time
+    offset: Floats  # (rows,) seconds ahead of UTC, NaN if not stated
+    columns: tuple[int, ...]  # where the time was read
+    spare: frozenset[int] = frozenset()  # other columns of dates or clock times
+    has_clock: bool = True
+    ends: bool = False  # the file shows that its stamps end their intervals
+    numbered: bool = False  # the rows count the intervals of the gas day, so each has its start
+
+
+def find_times(table: Table, options: ReadOptions, day_start: int) -> RowTimes:
+    everything = range(len(table.header))
+    dated = [column for column in everything if mostly(is_stamp, table.columns[column], 0.4)]
+    clocks = [column for column in everything if mostly(_is_clock, table.columns[column])]
+    named = chosen_columns(table, options.time, "--time")
+    stamps, used = _dates(table, options, named, dated)
+    times = RowTimes(stamps.midnight + np.nan_to_num(stamps.clock), stamps.offset, used)
+    second = [column for column in named if column not in used]
+    if second or len(_distinct(stamps.clock)) < 2:
+        second = second or _hour_column(table, stamps, clocks, used)
+        if not second:
+            times = replace(times, has_clock=False)
+        elif second[0] in clocks:
+            times = _with_clock(table, stamps, second[0], used)
+        else:
+            times = _with_number(table, stamps, second[0], used, day_start)
+    else:
+        # A bare date among stamps is midnight, unless midnight has a row of its own: then it is a day's sum.
+        summed = np.isnan(stamps.clock) & np.isin(stamps.midnight, stamps.midnight[stamps.clock == 0])
+        times = replace(times, wall=np.where(summed, np.nan, times.wall), ends=_reaches_24(stamps.clock))
+    if re.search(r"(utc|gmt)(?! ?[+-])", table.header[times.columns[-1]].lower()) and not times.numbered:
+        times = replace(times, offset=np.nan_to_num(times.offset))
+    ends = times.has_clock and (times.ends or is_named(table, times.columns[-1], _END_NAMES))
+    return replace(times, spare=frozenset({*dated, *clocks}), ends=ends and not times.numbered)
+
+
+def _is_clock(cell: str) -> bool:
+    return bool(re.match(r"\d\d?([:h-]| ?[ap]m)", cell.lower())) and read_clock(cell, alone=True) is not None
+
+
+def _distinct(values: Floats) -> Floats:
+    return np.unique(values[np.isfinite(values)])
+
+
+def _reaches_24(clock: Floats) -> bool:
+    return bool((clock == DAY).any() and not (clock == 0).any())
+
+
+def _dates(
+    table: Table, options: ReadOptions, named: list[int], dated: list[int]
+) -> tuple[Stamps, tuple[int, ...]]:
+    """The column of dates or full stamps that tells most rows apart."""
+    candidates = [column for column in named or dated if column in dated]
+    if not candidates:
+        return _dates_from_numbers(table, named)
+    if len(candidates) > 1:
+        candidates = [c for c in candidates if not is_named(table, c, _REMARK_NAMES)] or candidates
+        variety = {column: len(set(table.columns[column])) for column in candidates}
+        candidates = [column for column in candidates if variety[column] >= 0.6 * max(variety.values())]
+    column = _start_column(table, candidates)
+    return read_stamps(table, column, options.date_order), (column,)
+
+
+def _start_column(table: Table, candidates: list[int]) -> int:
+    starts = [column for column in candidates if not is_named(table, column, _END_NAMES)] or candidates
+    if len({tuple(table.columns[column]) for column in starts}) > 1:
+        raise InputError(undecided(table, "Several columns hold times.", "--time", starts))
+    return starts[0]
+
+
+def _dates_from_numbers(table: Table, named: list[int]) -> tuple[Stamps, tuple[int, ...]]:
+    """Columns for year, month and day, or one that counts days or seconds."""
+    columns = named or list(range(len(table.header)))
+    calendar = [column for names in _CALENDAR for column in columns if fold(table.header[column]) in names]
+    if len(calendar) == 3:
+        joined = ["-".join(parts) for parts in zip(*(table.columns[c] for c in calendar), strict=True)]
+        return read_stamps(replace(table, columns=(joined,)), 0, None), tuple(calendar)
+    for column in columns:
+        if named or is_named(table, column, _TIME_NAMES):
+            stamps = counted_stamps(read_numbers(table, [column], small=True).values[0])
+            if stamps:
+                return stamps, (column,)
+    cause = f"There are no dates in {table.describe(named)}." if named else "No column holds dates."
+    fault = undecided(table, f"{cause} Write them like 2024-01-31 06:00.", "--time", range(len(table.header)))
+    raise InputError(fault)
+
+
+def _hour_column(table: Table, stamps: Stamps, clocks: list[int], used: tuple[int, ...]) -> list[int]:
+    """The column that tells the rows of one date apart, if there is one."""
+    if varying := [column for column in clocks if len(set(table.columns[column])) > 3]:
+        return [_start_column(table, varying)]
+    if np.isfinite(stamps.midnight).sum() < 3 * len(_distinct(stamps.midnight)):
+        return []
+    numbered = [
+        column
+        for column, cells in enumerate(table.columns)
+        if column not in used
+        and is_named(table, column, _HOUR_NAMES | _TIME_NAMES)
+        and not is_named(table, column, SERIES_NAMES)
+        and 12 <= len(set(cells)) <= 110
+        and mostly(lambda cell: _number(cell) >= 0, cells, 0.8)
+    ]
+    return [_start_column(table, numbered)] if numbered else []
+
+
+def _number(cell: str) -> float:
+    match = re.fullmatch(r"(?:he?)? ?(\d{1,3})(?:[.,]0+)?", cell.lower())
+    return float(match[1]) if match else np.nan
+
+
+def _with_clock(table: Table, stamps: Stamps, column: int, used: tuple[int, ...]) -> RowTimes:
+    unread = (np.nan, np.nan)
+    # A workbook gives 24:00 as a duration.
+    cells = ("24:00" if cell == "1 day, 0:00:00" else cell for cell in table.columns[column])
+    clock, offset = np.array([read_clock(cell, alone=True) or unread for cell in cells]).T
+    return RowTimes(stamps.midnight + clock, offset, (*used, column), ends=_reaches_24(clock))
+
+
+def _with_number(
+    table: Table, stamps: Stamps, column: int, used: tuple[int, ...], day_start: int
+) -> RowTimes:
+    """0 to 23 are hours of the clock. 1 to 24, 48 or 96 count from the start of the gas day."""
+    numbers = np.array([_number(cell) for cell in table.columns[column]])
+    seen = _distinct(numbers)
+    if not seen.size:
+        raise InputError(table.fault("The column holds no hours.", "Check --time.", column=column))
+    count = min((HOURS, 2 * HOURS, 4 * HOURS), key=lambda count: abs(count - len(seen)))
+    by_clock = (numbers == 0).sum() > (numbers == count).sum()
+    since = (numbers - (0 if by_clock else 1)) * DAY / count
+    since[(since < 0) | (since >= DAY + HOUR)] = np.nan
+    if not by_clock:
+        # A 25-hour day: the night hour that the clock repeats comes twice.
+        long_day = np.isin(stamps.midnight, stamps.midnight[since >= DAY])
+        since -= HOUR * (long_day & (since >= (3 * HOUR - 60 * day_start) % DAY))
+    wall = stamps.midnight + since + (0 if by_clock else 60 * day_start)
+    return RowTimes(wall, np.full(len(wall), np.nan), (*used, column), numbered=not by_clock)
+
+
+def unfold_gas_days(wall: Floats) -> tuple[Floats, int | None]:
+    """Some exports date a whole gas day by its first hour, so that 23:00 is followed by 00:00 of one date.
+
+    Returns the true times, and the clock time in seconds at which such a file's dates change.
+    """
+    known = wall[np.isfinite(wall)]
+    for ordered in (known, known[::-1]):
+        jump = np.diff(ordered)
+        at = ordered[1:][(jump > DAY) & (jump <= DAY + HOUR) & (np.diff(ordered // DAY) == 1)] % DAY
+        back = ordered[1:][(jump < HOUR - DAY + 1) & (jump > -DAY) & (np.diff(ordered // DAY) == 0)]
+        dates = len(np.unique(ordered // DAY))
+        if len(at) and min(len(at), len(back)) >= 0.5 * (dates - 1):
+            seam = int(np.sort(at)[len(at) // 2])
+            return wall + DAY * (wall % DAY < seam), seam
+    return wall, None

@@ -1,0 +1,123 @@
+"""The text of loads.yaml and days.csv, and of a history of daily levels."""
+
+import math
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from gascap_cli.arrays import Floats
+from gascap_cli.files.csv_out import csv_text
+from gascap_cli.history.days import History
+from gascap_cli.history.fit import Fit
+from gascap_cli.history.options import ReadOptions
+from gascap_cli.history.readings import DAYS_HEADER
+from gascap_cli.history.report import Report
+from gascap_cli.units import clock, hour_starts
+
+_DIGITS = 6
+
+
+def daily_history(
+    dates: Sequence[str], names: Sequence[str], levels: Floats, unit: str, source: str, day_start: int = 0
+) -> History:
+    """(dates, names) mean flows as a history to fit. The dates are ISO dates, ascending."""
+    return History(
+        tuple(names), tuple(dates), levels[..., None], unit, day_start, (source,), ReadOptions(), Report()
+    )
+
+
+def daily_csv(history: History) -> str:
+    """A history of daily levels as a table that `fit` and `check --history` read without flags."""
+    rows = (
+        (date, name, level, history.unit)
+        for date, levels in zip(history.dates, history.loads[..., 0].tolist(), strict=True)
+        for name, level in zip(history.names, levels, strict=True)
+    )
+    return csv_text(("date", "series", "load", "unit"), rows)
+
+
+def days_csv(fitted: Fit) -> str:
+    history = fitted.history
+    starts = list(enumerate(hour_starts(history.day_start), 1))
+    rows = (
+        (date, name, hour, start, load, history.unit)
+        for date, day in zip(history.dates, fitted.hourly_loads, strict=True)
+        for name, loads in zip(history.names, day.tolist(), strict=True)
+        for (hour, start), load in zip(starts, loads, strict=True)
+    )
+    return csv_text(DAYS_HEADER, rows)
+
+
+def provenance(fitted: Fit) -> dict[str, Any]:
+    """The `fit` section: where the statistics come from."""
+    history, options = fitted.history, fitted.history.options
+    keys = {
+        "source": [Path(source).name for source in history.sources],
+        "days": len(history.dates),
+        "first_day": history.dates[0],
+        "last_day": history.dates[-1],
+        "months": list(options.months or range(1, 13)),
+        "weekdays": options.days,
+        "timezone": options.timezone,
+        "probability": None if fitted.widening is None else fitted.probability,
+        "widening": fitted.widening,
+        "misfit": None if fitted.misfit is None else fitted.misfit.round(4).tolist(),
+    }
+    return {key: value for key, value in keys.items() if value is not None}
+
+
+def loads_yaml(fitted: Fit) -> str:
+    history, model = fitted.history, fitted.model
+    lines = [
+        "# Load statistics from `gascap fit`. In a scenario, write `loads: {file: loads.yaml}`.",
+        "format: 1",
+        f"model: {model.name}",
+        f"unit: {history.unit}",
+        f'day_start: "{clock(history.day_start)}"',
+        f"names: {_inline(list(history.names))}",
+        "fit:",
+        *(f"  {key}: {_inline(value)}" for key, value in provenance(fitted).items()),
+    ]
+    factors = model.factor.transpose(2, 0, 1)
+    if fitted.shape is not None:
+        lines += [
+            "# Each day's level is spread over its hours by this shape.",
+            f"shape: {_row(fitted.shape)}",
+        ]
+        lines += ["# A level for each name.", f"mean: {_row(model.mean.mean(axis=1))}"]
+        listing = [f"- {_row(factor.mean(axis=1))}" for factor in factors]
+    else:
+        what = (
+            "the 24 hours"
+            if model.name == "hourly"
+            else "base, then height, log sharpness and hour of each peak"
+        )
+        lines += [f"# A row for each name: {what}.", "mean:", *(f"- {_row(row)}" for row in model.mean)]
+        listing = [
+            f"{' ' if place else '-'} - {_row(row)}" for factor in factors for place, row in enumerate(factor)
+        ]
+    lines.append("# A random day is the mean, plus each factor times its own standard normal number.")
+    return "\n".join([*lines, "factors:" if listing else "factors: []", *listing, ""])
+
+
+def _inline(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_inline, value))}]"
+    if isinstance(value, str):  # always in quotes, so that `no` and `010` stay names for every YAML reader
+        return yaml.dump(value, default_style='"', allow_unicode=True, width=2**30).rstrip("\n")
+    return str(value)
+
+
+def _row(numbers: Iterable[float]) -> str:
+    return f"[{', '.join(map(_number, numbers))}]"
+
+
+def _number(value: float) -> str:
+    """Without an exponent, which some YAML readers take for text."""
+    if abs(value) < 1e-15:
+        return "0"
+    decimals = max(0, _DIGITS - 1 - math.floor(math.log10(abs(value))))
+    text = f"{value:.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
