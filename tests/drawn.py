@@ -44,7 +44,7 @@ def made_up_scenario(names, parents=None, *, day_start=360, energy=False, coordi
 
 
 def made_up_solution(scenario, reached=True):
-    exits = scenario.exits
+    exits, entry = scenario.exits, scenario.network.names[0]
     sizes = np.random.default_rng(0).lognormal(3, 0.8, len(exits))
     capacity = np.round(np.outer(sizes, 1.5 + np.cos(np.arange(24) / 2)), 3)
     return Solution(
@@ -57,7 +57,7 @@ def made_up_solution(scenario, reached=True):
         objective=capacity.sum() if reached else 0.0,
         converged=True,
         bottlenecks=(
-            Bottleneck(exits[-1], "min_pressure", 0.72, (0.0,) * 8 + (0.36, 0.36) + (0.0,) * 14, "entry"),
+            Bottleneck(exits[-1], "min_pressure", 0.72, (0.0,) * 8 + (0.36, 0.36) + (0.0,) * 14, entry),
             Bottleneck(exits[0], "max_pressure", 0.28, (0.28,) + (0.0,) * 23, None),
         ),
         levers=(Lever("resistance", f"to {exits[-1]}", 120.0), Lever("min_pressure", exits[-1], 80.0))

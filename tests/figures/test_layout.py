@@ -61,6 +61,7 @@ def test_coordinates_that_place_nothing_give_way_to_the_tree(value):
     assert len(np.unique(lay_out(network, list(network.names)).points, axis=0)) == 3
 
 
-def test_each_of_a_hundred_exits_is_named():
+def test_each_of_a_hundred_exits_is_named_in_its_own_row():
     scenario = tree([0] * 100)
-    assert all(node.spot for node in network_map(scenario, made_up_solution(scenario), []).nodes)
+    nodes = network_map(scenario, made_up_solution(scenario), ["exit 5", "exit 50"]).nodes
+    assert all(node.spot[1] == node.y for node in nodes)

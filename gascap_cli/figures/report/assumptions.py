@@ -74,7 +74,10 @@ def _loads(scenario: Scenario) -> str:
         f"Random, at {words.counted(len(demand.nodes), 'node')}: {kind} jointly Gaussian statistics "
         f"(the {demand.model.name} model). A load below zero counts as zero."
     )
-    fit = scenario.document.get("loads", {}).get("fit")
+    keys = scenario.document.get("loads", {})
+    if keys.get("shape"):
+        text += " Only daily totals are known, so variation within the day is not modelled."
+    fit = keys.get("fit")
     if isinstance(fit, Mapping) and fit:
         facts = (f"{str(key).replace('_', ' ')} {_listed(value)}" for key, value in fit.items())
         text += f" Fitted to history: {'; '.join(facts)}."

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from gascap_cli.arrays import Floats, Ints
+from gascap_cli.arrays import Flags, Floats, Ints
 from gascap_cli.network import Network
 
 WIDTH, HEIGHT = 920, 1300  # the most that a drawing takes, which fits a printed page
@@ -21,6 +21,7 @@ class Layout:
     points: Floats  # (nodes, 2)
     routes: list[Floats]  # the corners of each node's link, from its parent; one point for the entry
     at_coordinates: bool
+    owns_row: Flags  # (nodes,) the leaves of a tree drawing, which have nothing to their right
 
 
 def lay_out(network: Network, labels: list[str]) -> Layout:
@@ -35,7 +36,7 @@ def lay_out(network: Network, labels: list[str]) -> Layout:
         points += (side, _MARGIN - points[:, 1].min())
         routes = [points[[max(parent, 0), node]] for node, parent in enumerate(network.parent)]
         width, height = points.max(axis=0) + np.array([side, _MARGIN])
-        return Layout(round(width), round(height), points, routes, at_coordinates=True)
+        return Layout(round(width), round(height), points, routes, True, np.zeros(network.size, bool))
 
     depth, row = tidy_tree(network.parent)
     column = min(170 if depth.max() == 1 else 120, (WIDTH - left - right) / max(depth.max(), 1))
@@ -47,13 +48,13 @@ def lay_out(network: Network, labels: list[str]) -> Layout:
         for start, end in zip(points[np.maximum(network.parent, 0)], points, strict=True)
     ]
     width, height = points.max(axis=0) + np.array([right, _MARGIN])
-    return Layout(round(width), round(height), points, routes, at_coordinates=False)
+    return Layout(round(width), round(height), points, routes, False, _is_leaf(network.parent))
 
 
 def tidy_tree(parent: Ints) -> tuple[Floats, Floats]:
     """Depth and row of each node. Every leaf has a row of its own, and a branch keeps to its leaves' rows."""
     size = len(parent)
-    leaves = (~np.isin(np.arange(size), parent)).astype(float)
+    leaves = _is_leaf(parent).astype(float)
     for node in range(size - 1, 0, -1):
         leaves[parent[node]] += leaves[node]
     depth, first_row, rows_taken = np.zeros((3, size))
@@ -80,10 +81,10 @@ class LabelPlacer:
     """Finds room for one label after another, clear of nodes and labels and, if it can, of links."""
 
     def __init__(self, layout: Layout, radii: Floats) -> None:
-        self._points, self._radii = layout.points, radii
-        self._taken, self._links = np.zeros((2, layout.width, layout.height), dtype=bool)
+        self._points, self._owns_row, self._radii = layout.points, layout.owns_row, radii
+        self._labels, self._nodes, self._links = np.zeros((3, layout.width, layout.height), dtype=bool)
         for (x, y), radius in zip(layout.points, radii, strict=True):
-            self._taken[_box(x - radius, y - radius, 2 * radius, 2 * radius)] = True
+            self._nodes[_box(x - radius, y - radius, 2 * radius, 2 * radius)] = True
         for start, end in (leg for route in layout.routes for leg in pairwise(route)):
             pixels = np.linspace(start, end, int(np.abs(end - start).max()) + 1).astype(int)
             self._links[pixels[:, 0], pixels[:, 1]] = True
@@ -96,19 +97,25 @@ class LabelPlacer:
         for offset, side in ((0, "middle"), (4, "start"), (-4, "end")):
             spots += [(x + offset, y - rise, side), (x + offset, y + rise, side)]
         options = []
-        for spot in spots:
+        owns_row = self._owns_row[node]  # then a label anywhere else would seem to name a neighbour
+        for spot in spots[:1] if owns_row else spots:
             left = spot[0] - width * {"start": 0, "middle": 0.5, "end": 1}[spot[2]]
             top = spot[1] - LABEL_HEIGHT / 2
             box = _box(left, top, width, LABEL_HEIGHT)
             inside = min(left, top) >= 0 and all(
-                part.stop <= size for part, size in zip(box, self._taken.shape, strict=True)
+                part.stop <= size for part, size in zip(box, self._labels.shape, strict=True)
             )
-            options.append(((not inside, self._taken[box].sum(), self._links[box].sum()), spot, box))
+            clash = self._labels[box].sum() + (0 if owns_row else self._nodes[box].sum())
+            options.append(((not inside, clash, self._links[box].sum()), spot, box))
         (outside, clash, _), spot, box = min(options, key=lambda option: option[0])
         if (outside or clash) and not needed:
             return None
-        self._taken[box] = True
+        self._labels[box] = True
         return spot
+
+
+def _is_leaf(parent: Ints) -> Flags:
+    return ~np.isin(np.arange(len(parent)), parent)
 
 
 def _box(left: float, top: float, width: float, height: float) -> tuple[slice, slice]:

@@ -64,7 +64,9 @@ def network_map(scenario: Scenario, solution: Solution, bottlenecks: list[str]) 
 
     placer = LabelPlacer(layout, radii)
     nodes = []
-    for node in sorted(range(network.size), key=lambda n: (n not in ranks, n > 0, -radii[n])):
+    for node in sorted(
+        range(network.size), key=lambda n: (n > 0, n not in ranks, not layout.owns_row[n], -radii[n])
+    ):
         spot = None
         if kinds[node] != "junction" or node in ranks or network.size <= 40:
             spot = placer.place(node, labels[node], needed=node == 0 or node in ranks)
