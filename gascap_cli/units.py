@@ -7,6 +7,7 @@ apart (millipascal, milliwatt, megametre) do not occur in a gas network.
 import math
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Literal
 
 from gascap_cli.arrays import HOURS
@@ -87,6 +88,7 @@ _SPELLINGS = [
 ]
 
 
+@lru_cache(maxsize=1024)
 def _fold(text: str) -> str:
     folded = re.sub(r"[\s_^()\[\]]", "", unicodedata.normalize("NFKC", text.replace("º", "°")).lower())
     for pattern, plain in _SPELLINGS:

@@ -23,6 +23,14 @@ def listing(names: Iterable[str], most: int = 30) -> str:
     return ", ".join(everything[:most]) + rest
 
 
+def at_most(faults: Iterable[Fault]) -> list[Fault]:
+    """Each fault once, and no more than a person would read."""
+    distinct = list(dict.fromkeys(faults))
+    if len(distinct) <= MAX_FAULTS:
+        return distinct
+    return [*distinct[:MAX_FAULTS], Fault("There are more faults.", "Mend these first.", distinct[0].file)]
+
+
 class Findings:
     def __init__(self, content: Keys, file: str, faults: list[Fault]) -> None:
         self.content = content
@@ -87,14 +95,9 @@ class Findings:
             return 1.0
 
     def error(self) -> InputError:
-        """Every fault once, in the order of the files."""
+        """Every fault, in the order of the files."""
         faults = sorted(
-            dict.fromkeys(self.faults),
+            self.faults,
             key=lambda fault: (fault.file != self.file, fault.file, fault.line or 0),
         )
-        if len(faults) > MAX_FAULTS:
-            rest = Fault(
-                f"There are {len(faults) - MAX_FAULTS:,} more faults.", "Mend these first.", self.file
-            )
-            faults = [*faults[:MAX_FAULTS], rest]
-        return InputError(*faults)
+        return InputError(*at_most(faults))

@@ -8,6 +8,7 @@ from typing import Any
 from gascap_cli import units
 from gascap_cli.capacity.inputs import Scenario, SolverSettings
 from gascap_cli.errors import Fault
+from gascap_cli.files.names import run_name
 from gascap_cli.flow.settings import FlowSettings
 from gascap_cli.scenario import demand, pipes
 from gascap_cli.scenario.findings import AnySection, Findings
@@ -16,6 +17,7 @@ from gascap_cli.scenario.keys import CapacityKeys, FlowKeys, LoadKeys, ScenarioK
 from gascap_cli.scenario.limits import FORMAT, MAX_SEGMENTS
 from gascap_cli.scenario.network_keys import GasKeys, NetworkKeys
 from gascap_cli.scenario.topology import canonical_order
+from gascap_cli.scenario.values import one_line
 from gascap_cli.scenario.yaml_file import Blank, from_python, read_yaml
 
 
@@ -62,7 +64,7 @@ def _resolve(content: Any, source: Path | None, faults: list[Fault]) -> Scenario
     )
     number = {node: index for index, node in enumerate(order)}
     network = pipes.build_network(findings, network_keys, tree, data, order)
-    name = keys.name or _default_name(source)
+    name = keys.name or one_line(run_name(source) if source else "") or "scenario"
     return Scenario(
         name=name,
         probability=keys.probability,
@@ -106,10 +108,3 @@ def _flow_settings(findings: Findings, keys: FlowKeys, network: NetworkKeys | No
             key = "segments" if keys.segments else "segment_length"
             findings.refuse(("flow", key), cause, "Use fewer, longer segments.")
     return FlowSettings(**dict(keys) | {"segment_length": longest})
-
-
-def _default_name(source: Path | None) -> str:
-    if source is None:
-        return "scenario"
-    stem = source.resolve().parent.name if source.stem == "scenario" else source.stem
-    return " ".join("".join(letter if letter.isprintable() else " " for letter in stem).split()) or "scenario"

@@ -17,6 +17,7 @@ _NUMBER = r"[-+]?(?:[0-9]+(?:_[0-9]{3})*(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]
 _PLAIN = re.compile(_NUMBER)
 _WITH_UNIT = re.compile(rf"({_NUMBER})\s*(.*)", re.DOTALL)
 _LARGEST = 1e30  # so that squares and sums of squares stay finite
+_LONGEST_NAME = 250
 _FLOW_UNITS = "kg/s, m3/h, 1000 m3/h, kWh/h, MW or GWh/d"
 
 
@@ -103,13 +104,22 @@ def _name(value: Any) -> str:
     if isinstance(value, list | dict):
         raise Refusal(f"Expected a name, but found {shown(value)}.", "Put a name with brackets in quotes.")
     text = _text(value, "a name")
-    if len(text) > 250 or any(unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp") for letter in text):
-        raise Refusal(f"{shown(text)} cannot be a name.", "Use one line of at most 250 printable characters.")
+    if len(text) > _LONGEST_NAME or any(
+        unicodedata.category(letter) in ("Cc", "Cs", "Zl", "Zp") for letter in text
+    ):
+        raise Refusal(
+            f"{shown(text)} cannot be a name.", f"Use one line of at most {_LONGEST_NAME} characters."
+        )
     return text
 
 
+def one_line(text: str, longest: int | None = _LONGEST_NAME) -> str:
+    """Any text, such as a file's name, made fit for a title or a comment."""
+    return " ".join("".join(letter if letter.isprintable() else " " for letter in text[:longest]).split())
+
+
 def _title(value: Any) -> str:
-    return _name(" ".join(value.split())[:250].strip() if isinstance(value, str) else value)
+    return _name(one_line(value) if isinstance(value, str) else value)
 
 
 def _clock(value: Any) -> str:

@@ -8,9 +8,11 @@ from typing import Any
 
 import yaml
 
-from gascap_cli.scenario.load import scenario_from_document
+from gascap_cli.scenario.keys import ScenarioKeys
+from gascap_cli.scenario.yaml_file import from_python
 
 _PLAIN_TEXT = re.compile(r"[^\W\d_][\w ./()-]*|-?[0-9][0-9.e+-]* [\w ./]+")
+_WIDTH = 106
 _YAML_WORDS = {"null", "true", "false", "yes", "no", "on", "off"}
 
 
@@ -20,16 +22,17 @@ def dump_scenario(document: Mapping[str, Any]) -> str:
 
 
 def fingerprint(document: Mapping[str, Any]) -> str:
-    """The same for scenarios that differ only in comments, layout, spelling or the order of keys."""
-    plain = dict(scenario_from_document(document).document)
-    if "scale" in plain.get("loads", {}):  # its order says which statistics belong to which node
-        plain["loads"] = plain["loads"] | {"scale": list(plain["loads"]["scale"].items())}
+    """A hash of a resolved document, blind to its title, spelling, order of keys and stated defaults."""
+    keys = ScenarioKeys.model_validate(from_python(document, ""))
+    plain = keys.model_dump(exclude={"name": True, "network": {"format"}, "loads": {"format"}})
+    if plain["loads"]:  # the order of `scale` says which statistics belong to which node
+        plain["loads"]["scale"] = list(plain["loads"]["scale"].items())
     return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()
 
 
 def _block(keys: Mapping[str, Any], indent: str) -> Iterator[str]:
     for key, value in keys.items():
-        head = f"{indent}{inline(key)}:"
+        head = f"{indent}{_inline(key)}:"
         is_node = len(indent) >= 4
         if isinstance(value, Mapping) and value and not is_node:
             yield head
@@ -37,26 +40,39 @@ def _block(keys: Mapping[str, Any], indent: str) -> Iterator[str]:
         elif isinstance(value, list) and value and isinstance(value[0], list | Mapping):
             yield head
             yield from (line for item in value for line in _item(item, indent + "  "))
+        elif isinstance(value, list) and len(_inline(value)) > _WIDTH:
+            yield from _folded(head, [_inline(item) for item in value], indent + "  ")
         else:
-            yield f"{head} {inline(value)}"
+            yield f"{head} {_inline(value)}"
+
+
+def _folded(head: str, items: list[str], indent: str) -> Iterator[str]:
+    line = f"{head} [{items[0]}"
+    for item in items[1:]:
+        if len(line) + len(item) > _WIDTH:
+            yield f"{line},"
+            line = indent + item
+        else:
+            line += f", {item}"
+    yield f"{line}]"
 
 
 def _item(value: Any, indent: str) -> Iterator[str]:
     if isinstance(value, list) and value and isinstance(value[0], list):
-        yield f"{indent}- - {inline(value[0])}"
-        yield from (f"{indent}  - {inline(row)}" for row in value[1:])
+        yield f"{indent}- - {_inline(value[0])}"
+        yield from (f"{indent}  - {_inline(row)}" for row in value[1:])
     else:
-        yield f"{indent}- {inline(value)}"
+        yield f"{indent}- {_inline(value)}"
 
 
-def inline(value: Any) -> str:
+def _inline(value: Any) -> str:
     """A value on one line, written so that other YAML readers take it as we do."""
     if isinstance(value, float):
         return text if "." in (text := repr(float(value))) else text.replace("e", ".0e")
     if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{inline(key)}: {inline(item)}" for key, item in value.items()) + "}"
+        return "{" + ", ".join(f"{_inline(key)}: {_inline(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):
-        return "[" + ", ".join(inline(item) for item in value) + "]"
+        return "[" + ", ".join(_inline(item) for item in value) + "]"
     if not isinstance(value, str):
         return json.dumps(value)
     if _PLAIN_TEXT.fullmatch(value) and value.lower() not in _YAML_WORDS:

@@ -1,0 +1,1 @@
+"""GasLib networks and nominations, turned into a scenario."""
