@@ -103,8 +103,7 @@ def command(
         "factors": fitted.model.dimension,
         "share_under_envelope": fitted.calibration.share_at(level),
         "rows": report.rows,
-        "rows_left_out": dict(report.rows_left_out),
-        "days_left_out": dict(report.days_left_out),
+        "left_out": [asdict(omission) for omission in report.omissions.values()],
         "notes": report.notes,
     }
     return Answer({**document, "folder": folder, "files": paths})

@@ -75,7 +75,7 @@ def _draw_days(axes: Axes, days: Floats, colour: str) -> None:
 def _draw_calibration(axes: Axes, fitted: Fit) -> None:
     calibration = fitted.calibration
     days = "fitted" if calibration.before_widening is None else "held-out"
-    style.style_axes(axes, "Probability promised", f"Share of {days} days under the envelope", "Calibration")
+    style.style_axes(axes, "Probability promised", f"Share of {days} days that hold", "Calibration")
     axes.plot([0.5, 1], [0.5, 1], color=style.GREY, linewidth=1, label="Promise kept exactly")
     if calibration.before_widening is not None and fitted.widening != 1:
         axes.plot(

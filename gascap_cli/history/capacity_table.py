@@ -66,7 +66,7 @@ def _columns(table: Table, scenario: Scenario) -> tuple[int, int, dict[int, floa
             except ValueError as error:
                 remedy = "Add that to the scenario, or give the column capacity_kg_per_s."
                 unusable.append(table.fault(str(error), remedy, column=column))
-    remedy = f"A capacity table needs exit, hour and capacity_kg_per_s or capacity_kwh_per_h. It has {table.describe()}."
+    remedy = f"Give exit, hour and capacity_kg_per_s or capacity_kwh_per_h. It has {table.describe()}."
     needed = {"column 'exit'": exit_column, "column 'hour'": hour_column}
     needed["filled capacity column that names its unit"] = next(iter(factors), 0 if unusable else None)
     faults = [
@@ -97,8 +97,8 @@ def _amounts(table: Table, factors: dict[int, float], rows: list[int]) -> tuple[
         if differing := [row for row in rows if apart[row]]:
             row = differing[0]
             cause = (
-                f"'{table.header[first]}' and '{table.header[column]}' disagree in {len(differing)} of the rows:"
-                f" here they mean {amounts[row]:.6g} and {others[row]:.6g} kg/s."
+                f"'{table.header[first]}' and '{table.header[column]}' disagree in {len(differing)} of the"
+                f" rows: here they mean {amounts[row]:.6g} and {others[row]:.6g} kg/s."
             )
             faults.append(table.fault(cause, "Delete the column that is out of date.", row))
     return amounts, faults

@@ -57,25 +57,25 @@ def usable_days(
 ) -> Flags:
     """Marks the chosen days that are complete, and reports the rest. `screened` days have no dropouts."""
     kept = _chosen(grid.days, options)
-    report.skip_days("not in --months or --days", int((~kept).sum()))
+    report.omit("day", "not in --months or --days", int((~kept).sum()))
     absent = np.setdiff1d(np.arange(grid.days[0], grid.days[-1]), grid.days)
     if not screened and (absent := absent[_chosen(absent, options)]).size:
-        report.skip_days("no readings at all", len(absent), iso_date(absent[0]))
+        report.omit("day", "no readings at all", len(absent), iso_date(absent[0]))
     if grid.loads.shape[2] > 1:
         fill_single_hours(grid, kept, day_start, options.timezone, report)
 
-    def leave_out(reason: str, faulty: Flags) -> None:
-        faulty = faulty & kept[:, None]
+    def leave_out(reason: str, hours: Flags) -> None:
+        faulty = hours.any(axis=2) & kept[:, None]
         if faulty.any():
             day, series = np.argwhere(faulty)[0]
             example = iso_date(grid.days[day]) + (f", '{names[series]}'" if len(names) > 1 else "")
-            report.skip_days(reason, int(faulty.any(axis=1).sum()), example)
+            report.omit("day", reason, int(faulty.any(axis=1).sum()), example)
             kept[faulty.any(axis=1)] = False
 
     chosen = kept.copy()
-    gaps = np.isnan(grid.loads).any(axis=2)
-    leave_out("damaged rows", grid.damaged.any(axis=2))
-    leave_out("duplicates that disagree", grid.conflicting.any(axis=2))
+    gaps = np.isnan(grid.loads)
+    leave_out("damaged rows", grid.damaged)
+    leave_out("duplicates that disagree", grid.conflicting)
     leave_out("gaps", gaps)
     advice = _advice(grid, gaps[chosen], names)
     if not kept.any():
@@ -85,8 +85,8 @@ def usable_days(
         report.warn(advice)
     if not screened:
         dropouts = np.zeros(gaps.shape, dtype=bool)
-        dropouts[kept] = find_dropouts(grid.loads[kept], weekday_of(grid.days[kept]))
-        if not dropouts[kept].any(axis=1).all():
+        dropouts[kept] = find_dropouts(grid.loads[kept], weekday_of(grid.days[kept]))[..., None]
+        if not dropouts[kept].any(axis=(1, 2)).all():
             leave_out("dropouts to about zero", dropouts)
     return kept
 
@@ -100,8 +100,8 @@ def _chosen(days: Ints, options: ReadOptions) -> Flags:
 def _advice(grid: Grid, gaps: Flags, names: tuple[str, ...]) -> str:
     """What to do when one cause costs most of the days."""
     if grid.conflicting.any(axis=(1, 2)).mean() > 0.5:
-        return "Most days have different loads for one time. Name the column that tells them apart with --series or --time."
-    missed = gaps[~gaps.all(axis=1)]
+        return "Most days have several loads for one time. Tell them apart with --series or --time."
+    missed = gaps[~gaps.all(axis=(1, 2))].max(axis=2)
     if len(missed) and (patchy := [names[series] for series in np.flatnonzero(missed.mean(axis=0) > 0.3)]):
         return (
             f"Many days lack {listed(patchy)}, and a day needs every series. Choose the series with --only."
@@ -129,8 +129,8 @@ def warn_of_odd_loads(history: History) -> None:
         day, run = int(peaks[:, series].argmax()), loads[:, series].ravel()
         if not history.daily and peaks[day, series] > 5 * high[series] > 0:
             report.warn(
-                f"'{name}' reaches {peaks[day, series]:g} {history.unit} on {history.dates[day]}, far above its"
-                " other days. The day is kept. Remove it from the file if it is a meter fault."
+                f"'{name}' reaches {peaks[day, series]:g} {history.unit} on {history.dates[day]}, far"
+                " above its other days. The day is kept. Remove it from the file if it is a meter fault."
             )
         if len(run) > 48 and (np.diff(run) >= 0).mean() > 0.99 and (np.diff(run) > 0).mean() > 0.5:
             report.warn(f"'{name}' only ever rises, like a meter's running total. gascap needs flows.")

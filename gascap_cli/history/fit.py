@@ -23,8 +23,8 @@ from gascap_cli.loads.model import LoadModel, ModelName, two_peak_curve
 from gascap_cli.units import parse_clock
 
 FEWEST_DAYS = 3
-_WRONG_MISFIT = 0.05
-_WRONG_SHARE = 0.35
+_WRONG_MISFIT = 0.05  # of the mean load
+_WRONG_SHARE = 0.25  # of the swing within the day
 
 File = str | PathLike[str]
 
@@ -117,8 +117,8 @@ def fit_history(
         )
     if fitted.widening >= MAX_WIDENING:
         doubts.append(
-            "Parts of the history are too unlike each other, and widening stopped at its limit: the probability"
-            " may not hold on new days. Keep like days with --months and --days, or add more history."
+            "Parts of the history are too unlike each other, and widening stopped at its limit, so the"
+            " probability may not hold. Keep like days with --months and --days, or add more history."
         )
     return Fit(
         history, loads, probability, fitted.calibration, fitted.widening, shape=spread, doubts=tuple(doubts)
@@ -156,8 +156,9 @@ def _two_peak(history: History, probability: float) -> Fit:
     doubts = _too_few_days(history, probability)
     wrong = (fitted.misfit > _WRONG_MISFIT) & (fitted.unexplained > _WRONG_SHARE)
     if wrong.any():
+        names = [history.names[row] for row in np.flatnonzero(wrong)]
         doubts.append(
-            f"two-peak is the wrong shape for {listed([history.names[row] for row in np.flatnonzero(wrong)])}:"
+            f"two-peak is the wrong shape for {listed(names)}:"
             f" its misfit of up to {fitted.misfit[wrong].max():.0%} of the load is left out of the model."
             " Use --model hourly."
         )

@@ -65,11 +65,9 @@ def to_grid(
             damaged[place, cells(part.damaged)] = True
     if long_days:
         report.note(f"{counted(len(long_days), 'day')} of 25 hours: the repeated hour is averaged.")
-    loads, damaged, conflicting = (
-        array.reshape(len(series), len(days), slots).swapaxes(0, 1)
-        for array in (loads, damaged & np.isnan(loads), conflicting)
-    )
-    return Grid(days.astype(np.int64), loads, damaged, conflicting)
+    arrays = (loads, damaged & np.isnan(loads), conflicting)
+    by_day = (array.reshape(len(series), len(days), slots).swapaxes(0, 1) for array in arrays)
+    return Grid(days.astype(np.int64), *by_day)
 
 
 def _hourly(part: Intervals) -> tuple[Floats, Floats, Floats]:
@@ -86,7 +84,7 @@ def _without_duplicates(name: str, start: Floats, load: Floats, report: Report) 
     first[1:] = (np.diff(start) != 0) | ~np.isclose(load[1:], load[:-1], rtol=1e-9, atol=0)
     if not first.all():
         example = f"'{name}' on {iso_date(start[~first][0] // DAY)}"
-        report.skip_rows("duplicates, with the same time and load", int((~first).sum()), example)
+        report.omit("reading", "duplicates, with the same time and load", int((~first).sum()), example)
     return first
 
 

@@ -19,12 +19,12 @@ def mixing_hints(history: History) -> list[str]:
     }
     hints = []
     if means and (highest := max(means.values())) > _SEASON_RATIO * max(min(means.values()), 0):
-        heavy = [month for month, mean in means.items() if mean >= 0.8 * highest]
+        heavy = [month for month, mean in means.items() if mean >= 0.75 * highest]
         heavy.sort(key=lambda month: (month - min(means, key=means.__getitem__)) % 12)
         hints.append(
-            f"The history mixes seasons: its lightest month has {min(means.values()) / highest:.0%} of the load"
-            " of its heaviest. The probability then holds over all of them together, not in the heavy season."
-            f" For that, give --months {','.join(map(str, heavy))}, and perhaps --days weekdays."
+            f"The history mixes seasons: its lightest month has {min(means.values()) / highest:.0%} of the"
+            " load of its heaviest. The probability then holds over all of them together, not in the heavy"
+            f" season. For that, give --months {','.join(map(str, heavy))}, and perhaps --days weekdays."
         )
     if min(weekend.sum(), (~weekend).sum()) >= _ENOUGH_DAYS:
         working, resting = total[~weekend].mean(), total[weekend].mean()

@@ -43,7 +43,7 @@ def intervals(readings: Readings, timezone: str | None, report: Report) -> Inter
         kept = np.abs(snapped - wall) <= _SLACK
         if (stray := known & ~kept).any():
             first = f"{Path(readings.file).name}, {iso_date(wall[stray][0] // DAY)}"
-            report.skip_rows("stamped off the hour among hourly readings", int(stray.sum()), first)
+            report.omit("reading", "stamped off the hour among hourly readings", int(stray.sum()), first)
         wall = snapped
     start = _local(wall - length * ends, readings, timezone, report)
     if step == DAY:

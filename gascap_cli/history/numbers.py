@@ -61,7 +61,7 @@ def read_numbers(
             for cell, text in plain[place].items()
         }
         values[place] = [numbers[cell] for cell in cells]
-        for row in np.flatnonzero(np.isnan(values[place])):
+        for row in np.flatnonzero(np.isnan(values[place])).tolist():
             garbled[place, row] = not is_blank(cells[row])
     return Numbers(values, garbled)
 

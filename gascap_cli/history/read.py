@@ -15,6 +15,7 @@ from gascap_cli.history.names import find_name, fold, listed, load_unit
 from gascap_cli.history.options import DayKind, ReadOptions
 from gascap_cli.history.readings import Readings, fitted_day_start, read_readings
 from gascap_cli.history.report import Report
+from gascap_cli.history.series import VALUE_NAMES
 from gascap_cli.history.stamps import iso_date
 from gascap_cli.history.table import Table, read_tables
 from gascap_cli.history.zones import time_zone
@@ -40,7 +41,7 @@ def read_history(paths: Sequence[Path], options: ReadOptions, day_start: int | N
     if faults:
         raise InputError(*faults)
     try:
-        readings = _wanted(_one_name_each(_with_loads(readings, report), report), options.only, report)
+        readings = _wanted(_one_name_each(_with_loads(readings, report), report), options, report)
         unit = readings[0].unit.flow
         series = _by_series(readings, unit, options.timezone, report)
         names = tuple(series)
@@ -90,7 +91,12 @@ def _with_loads(readings: list[Readings], report: Report) -> list[Readings]:
         raise InputError(Fault(cause, "Check --time and --value."))
     if empty := sorted({part.name for part in readings} - filled):
         report.warn(f"Left out {listed(empty)}: no readable loads.")
-    return [part for part in readings if part.name in filled]
+    units = {part.name: part.unit for part in readings if part.unit.flow}
+    return [
+        replace(part, unit=part.unit if part.unit.flow else units[part.name])
+        for part in readings
+        if part.name in filled
+    ]
 
 
 def _one_name_each(readings: list[Readings], report: Report) -> list[Readings]:
@@ -124,14 +130,20 @@ def _clash(one: Readings, other: Readings) -> bool:
     return bool(differing.sum() > 0.5 * min(len(one.wall), len(other.wall)))
 
 
-def _wanted(readings: list[Readings], only: Sequence[str], report: Report) -> list[Readings]:
+def _wanted(readings: list[Readings], options: ReadOptions, report: Report) -> list[Readings]:
     names = list(dict.fromkeys(part.name for part in readings))
-    places = {name: find_name(name, names) for name in only}
-    if len(names) == 1 and list(places.values()) == [None]:
-        report.note(f"The history's only series, '{names[0]}', is taken for '{only[0]}'.")
+    places = {name: find_name(name, names) for name in options.only}
+    # A column called "value", or one that the user picked, says nothing against the name that is wanted.
+    if (
+        len(names) == 1
+        and list(places.values()) == [None]
+        and (options.value or fold(names[0]) in VALUE_NAMES)
+    ):
+        report.note(f"The history's only series, '{names[0]}', is taken for '{options.only[0]}'.")
         return readings
     if missing := [name for name, place in places.items() if place is None]:
-        raise InputError(Fault(f"There is no series {listed(missing)}.", f"The history has {listed(names)}."))
+        remedy = f"The history has {listed(names)}. A scenario maps them with `series: {{node: name}}`."
+        raise InputError(Fault(f"There is no series {listed(missing)}.", remedy))
     kept = {names[place] for place in places.values() if place is not None} or set(names)
     return sorted((part for part in readings if part.name in kept), key=lambda part: part.name.casefold())
 
@@ -162,7 +174,7 @@ def _factor(part: Readings, unit: str, report: Report) -> float:
     gases = (Gas(1.0, norm_density=1.0, calorific_value=1.0), Gas(1.0, norm_density=2.0, calorific_value=5.0))
     one, other = (flow_factor(part.unit.flow, gas) / flow_factor(unit, gas) for gas in gases)
     if not np.isclose(one, other, rtol=1e-9, atol=0):
-        cause = f"'{part.name}' is in {part.unit.flow} and other loads are in {unit}, which takes gas data to convert."
+        cause = f"'{part.name}' is in {part.unit.flow} and other loads in {unit}. Converting takes gas data."
         raise InputError(Fault(cause, "Choose loads of one kind with --value or --only.", part.file))
     report.note(f"Loads in {part.unit.flow} are converted to {unit}.")
     return one

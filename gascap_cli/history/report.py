@@ -1,19 +1,29 @@
 """What was read, mended and left out."""
 
-from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
 from gascap_cli.history.names import counted
+
+Item = Literal["row", "reading", "day"]
+
+
+@dataclass(frozen=True)
+class Omission:
+    item: Item
+    reason: str
+    count: int
+    first: str  # where it first applies; may be empty
+
+    def __str__(self) -> str:
+        place = f" (first: {self.first})" if self.first else ""
+        return f"Left out {counted(self.count, self.item)}: {self.reason}{place}."
 
 
 @dataclass
 class Report:
-    """Counts are kept by reason, each with the first place where it applies."""
-
     rows: int = 0
-    rows_left_out: Counter[str] = field(default_factory=Counter)
-    days_left_out: Counter[str] = field(default_factory=Counter)
-    examples: dict[str, str] = field(default_factory=dict)
+    omissions: dict[str, Omission] = field(default_factory=dict)  # by reason
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -25,20 +35,11 @@ class Report:
         if text not in self.warnings:
             self.warnings.append(text)
 
-    def skip_rows(self, reason: str, count: int, example: str) -> None:
-        self.rows_left_out[reason] += count
-        self.examples.setdefault(reason, example)
-
-    def skip_days(self, reason: str, count: int, example: str = "") -> None:
+    def omit(self, item: Item, reason: str, count: int, first: str = "") -> None:
         if count:
-            self.days_left_out[reason] += count
-            self.examples.setdefault(reason, example)
+            earlier = self.omissions.get(reason, Omission(item, reason, 0, first))
+            self.omissions[reason] = replace(earlier, count=earlier.count + count)
 
     def left_out(self) -> list[str]:
         """A sentence for each reason."""
-        return [
-            f"Left out {counted(count, noun)}: {reason}"
-            + (f" (first: {self.examples[reason]})." if self.examples[reason] else ".")
-            for noun, counts in (("row", self.rows_left_out), ("day", self.days_left_out))
-            for reason, count in counts.items()
-        ]
+        return [str(omission) for omission in self.omissions.values()]

@@ -33,7 +33,7 @@ _LABELS = {
     "hour",
     "holiday",
 }
-_VALUE_NAMES = {"value", "load", "wert", "valeur"}
+VALUE_NAMES = {"value", "load", "wert", "valeur"}
 _UNIT_NAMES = {"unit", "units", "uom", "einheit", "unite", "unidad", "unita", "eenheid"}
 
 
@@ -124,7 +124,7 @@ def value_columns(
         raise InputError(undecided(table, "No column holds loads.", "--value", free))
     chosen = [column for column in candidates if column in stated]
     if long or unit_column(table) is not None:
-        chosen = chosen or [column for column in candidates if fold(table.header[column]) in _VALUE_NAMES]
+        chosen = chosen or [column for column in candidates if fold(table.header[column]) in VALUE_NAMES]
     # Beside pressures and temperatures, the rest are as likely other measurements as other exits.
     doubtful = long or (bool(others) and not chosen)
     chosen = chosen or candidates

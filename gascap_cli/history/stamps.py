@@ -39,13 +39,14 @@ _ZONES |= {"cest": 2, "mesz": 2, "eet": 2, "eest": 3}
 
 _WORD = r"[^\W\d_]{2,10}\.?"
 _WEEKDAY = rf"(?:{_WORD},? +)?"
+_YEAR = r"(?P<year>\d{4}|\d\d)(?!\d)"
 _DATES = [
     re.compile(pattern)
     for pattern in (
         rf"{_WEEKDAY}(?P<year>\d{{4}})[-/.](?P<month>\d\d?|{_WORD})[-/.](?P<day>\d\d?)(?!\d)",
-        rf"{_WEEKDAY}(?P<day>\d\d?)(?P<mark>[-/.]) ?(?P<month>\d\d?)(?P=mark) ?(?P<year>\d{{4}}|\d\d)(?!\d)",
+        rf"{_WEEKDAY}(?P<day>\d\d?)(?P<mark>[-/.]) ?(?P<month>\d\d?)(?P=mark) ?{_YEAR}",
         r"(?P<year>(?:19|20)\d\d)(?P<month>\d\d)(?P<day>\d\d)(?=(\d\d){0,3}(?!\d))",
-        rf"{_WEEKDAY}(?P<day>\d\d?)(?:st|nd|rd|th)?[-./ ]*(?P<month>{_WORD})[-/, ]*(?P<year>\d{{4}}|\d\d)(?!\d)",
+        rf"{_WEEKDAY}(?P<day>\d\d?)(?:st|nd|rd|th)?[-./ ]*(?P<month>{_WORD})[-/, ]*{_YEAR}",
         rf"{_WEEKDAY}(?P<month>{_WORD}) (?P<day>\d\d?)(?:st|nd|rd|th)?,? (?P<year>\d{{4}})(?!\d)",
     )
 ]
@@ -55,7 +56,7 @@ _CLOCK = re.compile(
 )
 # The second half of "06:00 - 07:00", which must not be taken for an offset from UTC.
 _RANGE = re.compile(r" +(-|to|bis) +\d.*| ?– ?\d.*")
-_TIGHT_RANGE = re.compile(r"(\d\d?)(:\d\d)?-(\d\d?)(:\d\d)?")
+_TIGHT_RANGE = re.compile(r"(\d\d?(:\d\d)?)-\d\d?(:\d\d)?")
 
 
 class Clock(NamedTuple):
@@ -84,9 +85,8 @@ class Stamps:
 def read_clock(text: str, *, alone: bool = False) -> Clock | None:
     """`alone` is for a cell without a date, in which 06:00-07:00 is an interval."""
     text = _RANGE.sub("", text.lower())
-    if span := _TIGHT_RANGE.fullmatch(text):
-        hours = (int(span[3]) - int(span[1])) % 24
-        text = span[1] + (span[2] or "") if alone or (hours == 1 and int(span[3]) > 10) else text
+    if alone and (span := _TIGHT_RANGE.fullmatch(text)):
+        text = span[1]
     match = _CLOCK.fullmatch(text)
     if not match or (match["zone"] and not match["minute"] and match["zone"] not in _ZONES):
         return None
@@ -119,7 +119,10 @@ def read_stamps(table: Table, column: int, order: DateOrder | None) -> Stamps:
         midnight = _midnight(year, day, month) if swap and mark else _midnight(year, month, day)
         if midnight is not None:
             read[cell] = (midnight, *(clock or (np.nan, np.nan)))
-    return Stamps(*np.array([read.get(cell, (np.nan,) * 3) for cell in cells], dtype=float).T)
+    midnights, clocks, offsets = np.array([read.get(cell, (np.nan,) * 3) for cell in cells], dtype=float).T
+    if len(np.unique(offsets[offsets < 0])) > 12:  # 06:00-07:00 is then an interval, not an offset
+        offsets[:] = np.nan
+    return Stamps(midnights, clocks, offsets)
 
 
 def counted_stamps(numbers: Floats) -> Stamps | None:

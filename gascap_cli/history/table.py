@@ -124,12 +124,14 @@ def _header_row(rows: list[list[str]]) -> int | None:
         first = keyed.index(True) if any(keyed) else len(rows)
     above = [row for row in range(first) if not keyed[row] and 2 * _filled(rows[row]) >= usual]
     named = [row for row in above if not (row - 1 in above and _is_unit_row(rows[row], rows[row - 1]))]
-    # A header may leave the time column's name out, so one cell fewer than the data counts as full.
-    return max(
-        named,
-        key=lambda row: (min(_filled(rows[row]), usual - 1), _labels(rows[row]) > _labels(body[0]), row),
-        default=None,
-    )
+
+    def rank(row: int) -> tuple[int, int]:
+        # A header may leave the time column's name out, so one cell fewer than the data counts as full.
+        # Of rows of words the last wins (group names come first); of others, the first (the rest is data).
+        wordy = 2 * _labels(rows[row]) > _filled(rows[row])
+        return min(_filled(rows[row]), usual - 1), row + 1 if wordy else -row
+
+    return max(named, key=rank, default=None)
 
 
 def _is_unit_row(row: list[str], above: list[str]) -> bool:

@@ -12,7 +12,6 @@ import numpy as np
 from gascap_cli.arrays import Floats
 
 LEVELS = np.linspace(0.5, 0.99, 50)
-SIMULATED_DAYS = 4000
 _GROUPS = 4
 _GROUPINGS = 6
 _SMALLEST_SPREAD = 0.25  # of the typical one, so that an hour or group that was idle does not dominate

@@ -14,15 +14,14 @@ from gascap_cli.arrays import HOURS, Floats
 from gascap_cli.loads.fit_gaussian import mean_and_factor
 from gascap_cli.loads.model import two_peak_curve
 
-MIDPOINTS = np.arange(HOURS) + 0.5  # where an hour's mean load is taken to lie on the curve
+MIDPOINTS = np.linspace(0.5, HOURS - 0.5, HOURS)  # where an hour's mean load is taken to lie on the curve
 
 # In the order of the parameters: base, then height, log sharpness and time of each peak.
 # Loads are in units of the day's own mean. The sharpness spans peaks with a deviation of 0.7 h to 8 h.
 _LOWER = np.array([0.0, 0.0, -4.85, -1.0, 0.0, -4.85, -1.0])
 _UPPER = np.array([np.inf, np.inf, 0.0, 25.0, np.inf, 0.0, 25.0])
 _REACH = np.array([np.inf, np.inf, 1.5, 4.0, np.inf, 1.5, 4.0])  # how far a day may be from the mean day
-_USUAL = np.array([0.5, 0.5, 0.3, 1.0, 0.5, 0.3, 1.0])  # and how far it usually is
-_HOURS_ALIKE = 4.0  # residuals run in spells, so a day holds fewer independent values than hours
+_USUAL = np.array([0.5, 0.5, 0.4, 1.0, 0.5, 0.4, 1.0])  # and how far it usually is
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,14 +53,20 @@ def _fit_days(days: Floats) -> Floats:
     lower, upper = np.maximum(_LOWER, centre - _REACH), np.minimum(_UPPER, centre + _REACH)
     upper[3] = min(upper[3], between := (centre[3] + centre[6]) / 2)
     lower[6] = max(lower[6], between)
-    parameters = np.tile(centre, (len(days), 1))
-    for rounds in (10, 10, 15):
-        residual = two_peak_curve(parameters, MIDPOINTS) - shapes
-        doubt = np.sqrt(_HOURS_ALIKE * np.mean(residual**2, axis=1, keepdims=True))
-        parameters = _least_squares(shapes, parameters, centre, doubt / _USUAL, (lower, upper), rounds)
+    start, bounds = np.tile(centre, (len(days), 1)), (lower, upper)
+    free = _least_squares(shapes, start, centre, np.full(start.shape, 1e-4), bounds, 40)
+    doubt = _doubt(two_peak_curve(free, MIDPOINTS) - shapes)
+    parameters = _least_squares(shapes, start, centre, doubt / _USUAL, bounds, 40)
     parameters[level[:, 0] == 0] = centre  # an idle day says nothing of where the peaks are
     parameters[:, [0, 1, 4]] *= level
     return parameters
+
+
+def _doubt(residual: Floats) -> Floats:
+    """(days, 1) noise of each day. It counts for more if residuals run in spells, as a wrong shape's do."""
+    alike = np.sum(residual[:, 1:] * residual[:, :-1]) / (np.sum(residual**2) or 1.0)
+    spell = max((1 + alike) / (1 - alike), 1.0)
+    return np.sqrt(spell * (residual**2).sum(axis=1, keepdims=True) / (HOURS - len(_USUAL)))
 
 
 def _fit_mean_day(shape: Floats) -> Floats:
