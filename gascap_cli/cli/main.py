@@ -1,7 +1,5 @@
 """The `gascap` program: registers the commands, and turns their answers and errors into exit codes."""
 
-import importlib
-import importlib.util
 import inspect
 import sys
 import traceback
@@ -11,16 +9,24 @@ from typing import Annotated, Any
 
 import typer
 
+from gascap_cli.cli import check, fit, import_, new, plot, report, schema, simulate, solve, sweep
 from gascap_cli.cli.common import Answer
 from gascap_cli.cli.terminal import Terminal, write
 from gascap_cli.errors import Fault, InputError, NumericalError
 from gascap_cli.files.json_out import json_text
 from gascap_cli.version import __version__
 
-COMMANDS = {
-    name.rstrip("_"): importlib.import_module(f"gascap_cli.cli.{name}").command
-    for name in ("new", "import_", "fit", "solve", "check", "plot", "report", "simulate", "sweep", "schema")
-    if importlib.util.find_spec(f"gascap_cli.cli.{name}")
+COMMANDS: dict[str, Callable[..., Answer]] = {
+    "new": new.command,
+    "import": import_.command,
+    "fit": fit.command,
+    "solve": solve.command,
+    "check": check.command,
+    "plot": plot.command,
+    "report": report.command,
+    "simulate": simulate.command,
+    "sweep": sweep.command,
+    "schema": schema.command,
 }
 
 HELP = """How much more capacity can be sold at each exit and hour of a gas network, at a stated reliability.

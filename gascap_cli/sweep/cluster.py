@@ -9,8 +9,8 @@ from gascap_cli.sweep.jobs import Failure, Job, Outcome, failure_of, solve_job
 
 CONNECT_SECONDS = 10
 
-# A Dask worker runs tasks in threads, but a solve is threaded itself, and numba's portable thread pool
-# aborts when two threads enter it. So a worker process does one job at a time, with all its threads.
+# A Dask worker runs tasks in threads, but a solve is threaded itself, and matplotlib is not thread-safe.
+# So a worker process does one job at a time, with all its threads.
 _ONE_AT_A_TIME = threading.Lock()
 
 
@@ -57,11 +57,9 @@ def _outcome(future: Any) -> Outcome:
 
 def _solve_on_worker(job: Job) -> Outcome:
     from distributed import get_worker
-    from threadpoolctl import threadpool_limits
 
     from gascap_cli.jit import set_threads
 
-    threads = get_worker().state.nthreads
-    with _ONE_AT_A_TIME, threadpool_limits(threads, user_api="blas"):
-        set_threads(threads)
+    with _ONE_AT_A_TIME:
+        set_threads(get_worker().state.nthreads)
         return solve_job(job)
