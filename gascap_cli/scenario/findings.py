@@ -51,7 +51,8 @@ class Findings:
                 else f".{part if part.isprintable() else shown(part)}"
             )
             try:
-                value, place = value[part], value.places[part]
+                place = value.places[part]  # may be known even for a key that is missing
+                value = value[part]
             except (LookupError, TypeError, AttributeError):
                 value = None
         return place, key.removeprefix(".")

@@ -6,11 +6,13 @@ from typing import Any
 
 from gascap_cli.errors import Fault, InputError
 from gascap_cli.scenario.findings import Findings
-from gascap_cli.scenario.keys import LoadsFile
+from gascap_cli.scenario.keys import LoadKeys, LoadsFile
 from gascap_cli.scenario.limits import FORMAT
-from gascap_cli.scenario.network_keys import NetworkFile
+from gascap_cli.scenario.network_keys import NetworkFile, NetworkKeys
 from gascap_cli.scenario.values import Refusal, number, shown
 from gascap_cli.scenario.yaml_file import Keys, read_yaml
+
+_SECTIONS: dict[str, type[NetworkKeys | LoadKeys]] = {"network": NetworkKeys, "loads": LoadKeys}
 
 
 def top_level(content: Any, file: str) -> Keys:
@@ -46,6 +48,8 @@ def _inline(findings: Findings, key: str, form: type[NetworkFile | LoadsFile], f
             return
         merged = Keys()
         merged.fill_from(included)
+        for name in _SECTIONS[key].fields_by_key().keys() - form.fields_by_key().keys():
+            merged.places.setdefault(name, (str(path), None))  # if it is missing, it is missing there
         for name, value in beside.items():
             if name != "file":
                 merged.put(name, value, beside.places[name])

@@ -60,40 +60,44 @@ class LoadKeys(Section, title="loads"):
     """The random load of existing customers: `covariance` and `scale` in statistics of your own, or
     `names` and `factors` as `gascap fit` writes them. A load file holds these same keys."""
 
-    format: Format | None = Field(None, description="The version of the format, in a file of its own.")
+    format: Format | None = Field(
+        default=None, description="The version of the format, in a file of its own."
+    )
     model: ModelName = Field(
         description="`two-peak` has 7 parameters for each load: the base, then the height, log sharpness "
         "and hour of each peak. `hourly` has the 24 hourly values."
     )
     unit: FlowUnit = Field(description="The unit of the loads, such as `kg/s` or `kWh/h`.")
-    day_start: Clock = Field("00:00", description="The clock time at which the gas day starts.")
+    day_start: Clock = Field(default="00:00", description="The clock time at which the gas day starts.")
     names: Annotated[list[Name], Field(min_length=1)] | None = Field(
-        None, description="The fitted series. Each goes to the node of its name, or as `series` says."
+        default=None, description="The fitted series. Each goes to the node of its name, or as `series` says."
     )
     mean: Numbers = Field(
         description="The mean parameters: one set for all nodes, or a set for each in the order of `scale` "
         "or `names`."
     )
     covariance: list[list[Number]] | None = Field(
-        None, description="The covariance of one node's parameters, or the joint one in the order of `scale`."
+        default=None,
+        description="The covariance of one node's parameters, or the joint one in the order of `scale`.",
     )
     factors: list[Numbers] | None = Field(
-        None,
+        default=None,
         description="Each is shaped like `mean`. A day is the mean plus each factor times its own standard "
         "normal number.",
     )
     shape: Annotated[list[Annotated[float, within(0)]], Field(min_length=HOURS, max_length=HOURS)] | None = (
         Field(
-            None,
+            default=None,
             description="For fitted daily totals: 24 numbers with mean 1. `mean` and each factor then "
             "hold one level for each name.",
         )
     )
     fit: Provenance | None = Field(
-        None, description="How the fit was made. Only `probability`, the level it was widened for, is read."
+        default=None,
+        description="How the fit was made. Only `probability`, the level it was widened for, is read.",
     )
-    series: Series = Field({})
-    scale: Scale = Field({})
+    series: Series = Field(default={})
+    scale: Scale = Field(default={})
     correlation: Correlation = None
 
 
@@ -101,64 +105,70 @@ class LoadsFile(Section, title="loads, from a file"):
     """In place of the keys of `loads`. A key beside `file` replaces the same key in that file."""
 
     file: Name = Field(description="A YAML file with load statistics, relative to the file that names it.")
-    series: Series = Field({})
-    scale: Scale = Field({})
+    series: Series = Field(default={})
+    scale: Scale = Field(default={})
     correlation: Correlation = None
 
 
 class CapacityKeys(Section, title="capacity"):
-    """What is sold."""
+    """What is sold, and how it is shared among the exits."""
 
     exits: Annotated[list[Name], Field(min_length=1, max_length=MAX_EXITS)] | None = Field(
-        None, description="The nodes at which capacity is sold. Without it, every node that carries a load."
+        default=None,
+        description="The nodes at which capacity is sold. Without it, every node that carries a load.",
     )
     objective: Literal["total", "fair"] = Field(
-        "total",
+        default="total",
         description="`total` maximises the sum, which often leaves most exits with nothing. `fair` maximises "
         "the sum of logarithms.",
     )
     product: Literal["hourly", "daily"] = Field(
-        "hourly", description="`hourly` sells an amount for each hour, `daily` one flat amount for each exit."
+        default="hourly",
+        description="`hourly` sells an amount for each hour, `daily` one flat amount for each exit.",
     )
     weights: dict[Name, Annotated[float, within(1e-9, 1e9)]] = Field(
-        {}, description="`{exit: weight}` in the objective. An exit that is not listed has weight 1."
+        default={}, description="`{exit: weight}` in the objective. An exit that is not listed has weight 1."
     )
-    max: dict[Name, Flow] = Field({}, description="`{exit: flow}`: the most that is sold there in any hour.")
+    max: dict[Name, Flow] = Field(
+        default={}, description="`{exit: flow}`: the most that is sold there in any hour."
+    )
 
 
 class FlowKeys(Section, title="flow"):
     """The physics. Quasi-static flow uses only `model`, `steps` and `entry_pressure`."""
 
     model: Literal["quasi-static", "transient"] = Field(
-        FlowSettings.model,
+        default=FlowSettings.model,
         description="`quasi-static` takes each time step as a steady state. `transient` follows the gas "
         "stored in the pipes.",
     )
     steps: Annotated[int, whole(HOURS, MAX_STEPS)] = Field(
-        FlowSettings.steps, description="Time steps in a day, a multiple of 24. Bounds are imposed at each."
+        default=FlowSettings.steps,
+        description="Time steps in a day, a multiple of 24. Bounds are imposed at each.",
     )
     segment_length: Annotated[Measure, measure("length", 1e-3, 20_000, "km")] | None = Field(
-        None, description=f"The longest pipe segment. Without it, {FlowSettings.segment_length / 1e3:g} km."
+        default=None,
+        description=f"The longest pipe segment. Without it, {FlowSettings.segment_length / 1e3:g} km.",
     )
     segments: Annotated[int, whole(1, MAX_SEGMENTS)] | None = Field(
-        None, description="The number of segments in every pipe, in place of `segment_length`."
+        default=None, description="The number of segments in every pipe, in place of `segment_length`."
     )
     scheme: Literal["balanced", "two-point"] = Field(
-        FlowSettings.scheme,
+        default=FlowSettings.scheme,
         description="`balanced` is exact in steady state on any grid. `two-point` is the paper's.",
     )
     entry_pressure: Literal["centred", "highest"] = Field(
-        FlowSettings.entry_pressure,
+        default=FlowSettings.entry_pressure,
         description="`centred` keeps the entry midway in the range that suits all nodes. `highest`, the "
         "paper's rule, keeps it at the top.",
     )
     worst_case: Literal["corners", "switching"] = Field(
-        FlowSettings.worst_case,
+        default=FlowSettings.worst_case,
         description="Under `corners` a day must pass a set of patterns of use by new customers. `switching`, "
         "the paper's single pattern, can oversell.",
     )
     start: Literal["periodic", "steady"] = Field(
-        FlowSettings.start,
+        default=FlowSettings.start,
         description="`periodic` repeats the day as a warm-up. `steady`, as in the paper, starts from a "
         "steady state.",
     )
@@ -182,14 +192,14 @@ class SolverKeys(Section, title="solver"):
     """The defaults need no tuning."""
 
     seed: Annotated[int, whole(0, 2**32 - 1)] = Field(
-        0, description="The same scenario and seed give the same capacity."
+        default=0, description="The same scenario and seed give the same capacity."
     )
     radial_dimensions: Annotated[
         Annotated[Literal["auto", "all"], Tag(ONE)] | Annotated[int, whole(1, 100_000), Tag(MANY)],
         Discriminator(lambda value: ONE if value in ("auto", "all") else MANY),
         BeforeValidator(_word_or_count),
     ] = Field(
-        "auto",
+        default="auto",
         description="How many leading directions of the loads the spherical-radial decomposition covers. "
         "`all` is the paper's method.",
     )
@@ -203,8 +213,8 @@ def _inline_or_file(value: Any) -> str:
 class ScenarioKeys(Section, title="the top level"):
     """A gascap scenario: a network, its existing loads, and what is to be sold."""
 
-    format: Format = Field(1, description="The version of this format.")
-    name: Title | None = Field(None, description="A title for results. Without it, the file's name.")
+    format: Format = Field(default=1, description="The version of this format.")
+    name: Title | None = Field(default=None, description="A title for results. Without it, the file's name.")
     probability: Probability = Field(
         description="The share of days on which all pressures must stay within bounds, such as `0.9`."
     )
@@ -219,7 +229,9 @@ class ScenarioKeys(Section, title="the top level"):
             Annotated[LoadKeys, Tag(MANY)] | Annotated[LoadsFile, Tag(ONE)], Discriminator(_inline_or_file)
         ]
         | None
-    ) = Field(None, description="Load statistics, or `{file: loads.yaml}`. Only `simulate` works without.")
+    ) = Field(
+        default=None, description="Load statistics, or `{file: loads.yaml}`. Only `simulate` works without."
+    )
     capacity: CapacityKeys = Field(default_factory=CapacityKeys, description="What is sold.")
     flow: FlowKeys = Field(default_factory=FlowKeys, description="The physics.")
     solver: SolverKeys = Field(default_factory=SolverKeys, description="The seed and the sampling.")

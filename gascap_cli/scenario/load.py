@@ -107,4 +107,5 @@ def _flow_settings(findings: Findings, keys: FlowKeys, network: NetworkKeys | No
             cause = f"The pipes would have {total:,} segments, and the limit is {MAX_SEGMENTS:,}."
             key = "segments" if keys.segments else "segment_length"
             findings.refuse(("flow", key), cause, "Use fewer, longer segments.")
-    return FlowSettings(**dict(keys) | {"segment_length": longest})
+    settings: dict[str, Any] = {**dict(keys), "segment_length": longest}
+    return FlowSettings(**settings)

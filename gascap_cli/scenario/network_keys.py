@@ -32,22 +32,23 @@ class GasKeys(Section, title="gas"):
     """The gas. Give `speed_of_sound`, or else `temperature`, `molar_mass` and `compressibility`."""
 
     speed_of_sound: Annotated[Measure, measure("speed", 50, 3000, "m/s")] | None = Field(
-        None, description="The isothermal speed of sound, such as `340 m/s`."
+        default=None, description="The isothermal speed of sound, such as `340 m/s`."
     )
     temperature: Annotated[Measure, measure("temperature", 150, 600, "K")] | None = Field(
-        None, description="The temperature in all pipes, such as `10 °C`."
+        default=None, description="The temperature in all pipes, such as `10 °C`."
     )
     molar_mass: Annotated[Measure, measure("molar mass", 1, 100, "g/mol")] | None = Field(
-        None, description="The molar mass, such as `16.8 g/mol`."
+        default=None, description="The molar mass, such as `16.8 g/mol`."
     )
     compressibility: Annotated[float, within(0.1, 2)] | None = Field(
-        None, description="The constant compressibility factor z, such as `0.9`."
+        default=None, description="The constant compressibility factor z, such as `0.9`."
     )
     norm_density: Annotated[Measure, measure("density", 0.05, 5, "kg/m3")] | None = Field(
-        None, description="The density at 0 °C and 1.01325 bar. Needed for flows in volume or energy."
+        default=None, description="The density at 0 °C and 1.01325 bar. Needed for flows in volume or energy."
     )
     calorific_value: Annotated[Measure, measure("calorific value", 0.1, 50, "kWh/m3")] | None = Field(
-        None, description="The gross calorific value of a normal cubic metre. Needed for flows in energy."
+        default=None,
+        description="The gross calorific value of a normal cubic metre. Needed for flows in energy.",
     )
 
     @model_validator(mode="after")
@@ -67,15 +68,15 @@ class NodeKeys(Section, title="network.nodes"):
     min_pressure: Pressure = Field(description="The lowest pressure allowed, such as `40 bar`.")
     max_pressure: Pressure = Field(description="The highest pressure allowed, such as `70 bar`.")
     height: Annotated[Measure, measure("length", -10_000, 10_000, "m")] | None = Field(
-        None, description="The height above a common level. Without it, 0 m."
+        default=None, description="The height above a common level. Without it, 0 m."
     )
     fixed_load: FixedLoad | None = Field(
-        None,
+        default=None,
         description="A known flow on top of the random load: one value, or one for each of the gas day's "
         "24 hours. Positive takes gas out; negative feeds it in.",
     )
     coordinates: Annotated[list[Number], Field(min_length=2, max_length=2)] | None = Field(
-        None, description="`[x, y]` in any one scale, for drawing only. Used if every node has them."
+        default=None, description="`[x, y]` in any one scale, for drawing only. Used if every node has them."
     )
 
     @model_validator(mode="after")
@@ -93,7 +94,9 @@ class LinkKeys(Section, title="network.connections"):
 
     start: Name = Field(alias="from", description="The node at one end. The direction does not matter.")
     end: Name = Field(alias="to", description="The node at the other end.")
-    name: Name | None = Field(None, description="A name for results. Without it, the names of both ends.")
+    name: Name | None = Field(
+        default=None, description="A name for results. Without it, the names of both ends."
+    )
 
 
 class PipeKeys(LinkKeys, title="network.pipes"):
@@ -103,17 +106,20 @@ class PipeKeys(LinkKeys, title="network.pipes"):
         Measure, measure("length", 1e-6, 20_000, "km", "For a link without length, use `connections`.")
     ] = Field(description="The length, such as `50 km`.")
     diameter: Annotated[Measure, measure("length", 1, 10_000, "mm")] | None = Field(
-        None, description="The inner diameter D, such as `600 mm`."
+        default=None, description="The inner diameter D, such as `600 mm`."
     )
     friction: Annotated[float, within(1e-9, 1)] | None = Field(
-        None, description="The Darcy friction factor λ, such as `0.01`."
+        default=None, description="The Darcy friction factor λ, such as `0.01`."
     )
     roughness: Annotated[Measure, measure("length", 1e-9, 1000, "mm")] | None = Field(
-        None, description="The wall roughness k, such as `0.05 mm`. Then λ = (2 log₁₀(D/k) + 1.138)⁻²."
+        default=None,
+        description="The wall roughness k, such as `0.05 mm`. Then λ = (2 log₁₀(D/k) + 1.138)⁻².",
     )
-    alpha: Coefficient | None = Field(None, description="a²/A in SI, for speed of sound a and area A.")
-    beta: Coefficient | None = Field(None, description="A in SI.")
-    gamma: Coefficient | None = Field(None, description="λa²/(2DA) in SI.")
+    alpha: Coefficient | None = Field(
+        default=None, description="a²/A in SI, for speed of sound a and area A."
+    )
+    beta: Coefficient | None = Field(default=None, description="A in SI.")
+    gamma: Coefficient | None = Field(default=None, description="λa²/(2DA) in SI.")
 
     @model_validator(mode="after")
     def _one_description(self) -> Self:
@@ -138,13 +144,15 @@ class PipeKeys(LinkKeys, title="network.pipes"):
 class NetworkKeys(Section, title="network"):
     """A tree of pipes with one entry. A network file holds these same keys."""
 
-    format: Format | None = Field(None, description="The version of the format, in a file of its own.")
+    format: Format | None = Field(
+        default=None, description="The version of the format, in a file of its own."
+    )
     entry: Name = Field(description="The node that feeds the network, and whose pressure the operator sets.")
     nodes: dict[Name, NodeKeys] = Field(
         max_length=MAX_NODES, description="Every node, the entry too, as `name: {keys}`."
     )
     pipes: list[PipeKeys] = Field(min_length=1, description="The list of pipes.")
-    connections: list[LinkKeys] = Field([], description="The list of links without pressure loss.")
+    connections: list[LinkKeys] = Field(default=[], description="The list of links without pressure loss.")
 
 
 class NetworkFile(Section, title="network, from a file"):

@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, Literal, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic.fields import FieldInfo
@@ -44,7 +44,8 @@ class Section(BaseModel):
             if key not in known:
                 given[key] = given
             elif not isinstance(value, Blank) or known[key].is_required():
-                given[key] = value
+                is_choice = get_origin(known[key].annotation) is Literal and isinstance(value, str)
+                given[key] = value.lower() if is_choice else value
         return given
 
     def given(self, *keys: str) -> list[str]:
@@ -72,23 +73,22 @@ def explain(error: ValidationError) -> Iterator[tuple[KeyPath, str, str]]:
             yield path, "This key is not known.", _instead_of(str(path[-1]), found.section)
         elif kind == "missing":
             known = found.section.fields_by_key()
-            misspelt = (nearest(key, known) for key in list(found)[:20] if key not in known)
+            misspelt = [nearest(key, known) for key in list(found)[:20] if key not in known]
             if path[-1] not in misspelt:
                 yield path, "This key is missing.", f"Add it. {known[path[-1]].description}"
         elif kind == "literal_error":
             choices = context["expected"]
             close = nearest(found, choices.split("'")[1::2]) if isinstance(found, str) else None
             remedy = f"Did you mean '{close}'? " if close else ""
-            yield path, f"{shown(found)} is not a choice here.", f"{remedy}Use {choices}."
+            yield path, f"Found {shown(found)}, which is not a choice here.", f"{remedy}Use {choices}."
         elif kind == "list_type":
             yield path, f"Expected a list, but found {shown(found)}.", "Write it as `[first, second]`."
         elif kind in ("dict_type", "model_type"):
             remedy = "Write it as `{key: value, key: value}`, with a space after each colon."
             yield path, f"Expected keys and values, but found {shown(found)}.", remedy
         elif kind in ("too_short", "too_long"):
-            bound = f"at least {context['min_length']}" if kind == "too_short" else None
-            wanted = bound or f"at most {context['max_length']:,}"
-            yield path, f"It has {len(found):,} entries.", f"Give {wanted}."
+            end, limit = ("least", "min_length") if kind == "too_short" else ("most", "max_length")
+            yield path, f"The number of entries is {len(found):,}.", f"Give at {end} {context[limit]:,}."
         else:
             yield path, f"{detail['msg']}.", "Correct the value."
 

@@ -5,10 +5,10 @@ format: 1
 probability: 0.9  # the share of days on which every pressure must stay within its bounds
 
 gas:
-  temperature: 10 °C            # or `speed_of_sound: 345 m/s` in place of these three
+  temperature: 10 degC          # or `speed_of_sound: 345 m/s` in place of these three
   molar_mass: 17.4 g/mol
   compressibility: 0.88
-  norm_density: 0.78 kg/m3      # at 0 °C and 1.01325 bar; needed for flows in m3/h
+  norm_density: 0.78 kg/m3      # at 0 degC and 1.01325 bar; needed for flows in m3/h
   calorific_value: 11.4 kWh/m3  # gross; needed for flows in kWh/h or MW
 
 network:  # a tree with one entry; or {file: network.yaml}

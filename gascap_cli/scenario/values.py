@@ -76,7 +76,9 @@ def number(value: Any) -> float:
 
 def _number_within(low: float, high: float, value: Any) -> float:
     if not low <= (amount := number(value)) <= high:
-        wanted = "be above zero" if amount <= 0 < low else f"lie between {low:g} and {high:g}"
+        wanted = f"lie between {low:g} and {high:g}"
+        if amount <= 0 <= low:
+            wanted = "be above zero" if low else "not be negative"
         raise Refusal(f"It is {value}, but must {wanted}.", "Correct the value.")
     return amount
 
@@ -184,7 +186,8 @@ def _measure(
     if not (known := units.unit_of(dimension, written)):
         usual = [name for name in units.FACTORS[dimension] if dimension != "pressure"]
         choices = ", ".join(usual) or "bar (absolute), barg (gauge), Pa, kPa, MPa, psi, psig"
-        raise Refusal(f"{shown(written)} is not a unit of {dimension}.", f"Use one of {choices}.")
+        garbled = "" if written.isascii() else " If it looks garbled, save the file as UTF-8."
+        raise Refusal(f"{shown(written)} is not a unit of {dimension}.", f"Use one of {choices}.{garbled}")
     si = units.to_si(dimension, amount, known)
     if si <= 0 < units.to_si(dimension, low, unit):
         raise Refusal(f"It is {value}, but must be above zero.", hint or "Correct the value.")
@@ -194,19 +197,19 @@ def _measure(
     return Measure(amount, known, si)
 
 
-def _read_by(read: Callable[[Any], Any], title: str, **schema: Any) -> GetPydanticSchema:
+def _read_by(read: Callable[[Any], Any], kind: str, **schema: Any) -> GetPydanticSchema:
     """Tells pydantic how to read a value, how to write it back, and how to describe it to an editor."""
     write = core_schema.plain_serializer_function_ser_schema(
         lambda value: str(value) if isinstance(value, Quantity) else value
     )
     return GetPydanticSchema(
         lambda *_: core_schema.no_info_plain_validator_function(read, serialization=write),
-        lambda *_: {"title": title, **schema},
+        lambda *_: {"$comment": kind, **schema},
     )
 
 
-def _with_unit(read: Callable[[Any], Quantity], title: str) -> GetPydanticSchema:
-    return _read_by(read, f"{title} with unit", type="string", pattern=r"^[-+−]?\.?[0-9].*[^0-9.\s]")
+def _with_unit(read: Callable[[Any], Quantity], kind: str) -> GetPydanticSchema:
+    return _read_by(read, f"{kind} with unit", type="string", pattern=r"^[-+−]?\.?[0-9].*[^0-9.\s]")
 
 
 def measure(dimension: units.Dimension, low: float, high: float, unit: str, hint: str = "") -> Any:

@@ -54,7 +54,7 @@ class Blank(str):
 
 def read_yaml(path: Path, faults: list[Fault]) -> Any:
     """The file's content. Faults that do not stop the reading, such as a repeated key, go to `faults`."""
-    text = read_text(path)
+    text = read_text(path).replace("\u00a0", " ")  # text copied from a web page is indented with these
     try:
         return _Builder(yaml.parse(text, _LOADER), str(path), faults).document()
     except yaml.YAMLError as error:
@@ -82,7 +82,7 @@ def from_python(value: Any, file: str, depth: int = 0) -> Any:
 
 def _tidy(text: str) -> str:
     """One spelling for text that looks the same: `ö` can be one character or two."""
-    return text.strip() if text.isascii() else unicodedata.normalize("NFC", text).strip()
+    return (text if text.isascii() else unicodedata.normalize("NFC", text).replace("\u00a0", " ")).strip()
 
 
 class _Builder:
@@ -166,7 +166,7 @@ class _Builder:
             if len(keys) > MAX_NODES:
                 raise self.too_long(event, parent, MAX_NODES)
         merged = keys.get("<<")
-        sources = merged if isinstance(merged, list) else [merged]
+        sources: list[Any] = merged if isinstance(merged, list) else [merged]
         if all(isinstance(source, Keys) for source in sources):
             del keys["<<"]
             for source in sources:
@@ -197,4 +197,6 @@ def _syntax_fault(error: yaml.YAMLError, text: str, file: str) -> Fault:
     remedy = "Check the indentation, brackets and colons; put text with special characters in quotes."
     if "\t" in lines[at]:
         remedy = "Use spaces in place of tabs."
+    elif lines[at].startswith("```"):
+        remedy = "Remove the lines of backticks."
     return Fault(f"{cause}.", remedy, file, at + 1)

@@ -11,8 +11,10 @@ import numpy as np
 from gascap_cli.arrays import HOURS
 from gascap_cli.capacity.inputs import Scenario
 from gascap_cli.errors import Fault, InputError
+from gascap_cli.files.csv_out import csv_text
 from gascap_cli.history.days import History
 from gascap_cli.history.fit import FEWEST_DAYS, fit_history
+from gascap_cli.history.readings import DAYS_HEADER
 from gascap_cli.history.write import daily_csv, daily_history, loads_yaml
 from gascap_cli.scenario.findings import listing
 from gascap_cli.scenario.gaslib.elements import Reader
@@ -24,6 +26,7 @@ from gascap_cli.scenario.limits import FORMAT, MAX_EXITS
 from gascap_cli.scenario.load import scenario_from_document
 from gascap_cli.scenario.values import one_line
 from gascap_cli.scenario.write import dump_scenario
+from gascap_cli.units import hour_starts
 
 PROBABILITY = 0.9
 
@@ -81,7 +84,7 @@ def import_gaslib(path: Path, entry: str, nominations: Path | None = None) -> Im
     return Imported(
         scenario=scenario,
         scenario_yaml=_header(path, left_out, notes) + _commented(document) + "\n" + loads,
-        history_csv=daily_csv(history) if history else None,
+        history_csv=_history_csv(history) if history else None,
         dates=history.dates if history else (),
         omissions=left_out,
         notes=notes,
@@ -122,6 +125,20 @@ def _validated(document: dict[str, Any], sections: Sections, path: Path) -> Scen
 def _history(days: Nominations, part: Part, source: str) -> History:
     levels = np.column_stack([days.offtake[sink] for sink in part.sinks])
     return daily_history(days.dates, part.sinks, np.maximum(levels, 0.0), UNIT, source)
+
+
+def _history_csv(history: History) -> str:
+    gaps = np.diff(history.days)
+    if (gaps == 1).sum() > len(gaps) / 2:
+        return daily_csv(history)
+    # From one date, or scattered ones, a reader cannot tell that each row is a day. So the hours are listed.
+    rows = (
+        (date, name, hour, start, level, UNIT)
+        for date, levels in zip(history.dates, history.loads[..., 0].tolist(), strict=True)
+        for name, level in zip(history.names, levels, strict=True)
+        for hour, start in enumerate(hour_starts(history.day_start), 1)
+    )
+    return csv_text(DAYS_HEADER, rows)
 
 
 def _loads_section(history: History, warnings: list[str]) -> str:
