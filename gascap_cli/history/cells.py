@@ -3,13 +3,15 @@
 import csv
 import io
 import re
+import unicodedata
+import zipfile
 from collections import Counter
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
 from gascap_cli.errors import Fault, InputError
-from gascap_cli.files.text import decode, read_bytes
+from gascap_cli.files.text import MAX_BYTES, decode, read_bytes
 
 _SEPARATORS = "\t;|,"  # a comma may also be a decimal mark, so it comes last
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -75,6 +77,11 @@ def _workbook(data: bytes, path: Path) -> list[Sheet]:
 
     sheets = []
     try:
+        if (
+            data.startswith(b"PK")
+            and sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MAX_BYTES
+        ):
+            raise InputError(Fault("The workbook unpacks to more than 500 MB.", "Split it.", str(path)))
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
         for name in workbook.sheet_names:
             sheets.append(Sheet(name, "", [], []))
@@ -82,14 +89,21 @@ def _workbook(data: bytes, path: Path) -> list[Sheet]:
                 workbook.get_sheet_by_name(name).to_python(skip_empty_area=False), 1
             ):
                 _add_row(sheets[-1], [str(cell).removesuffix(".0") for cell in cells], line)
-    except (CalamineError, OSError, ValueError, OverflowError) as error:
+    except (
+        CalamineError,
+        zipfile.BadZipFile,
+        NotImplementedError,
+        OSError,
+        ValueError,
+        OverflowError,
+    ) as error:
         remedy = "Save it again as xlsx or CSV, without a password. Unpack a zip file first."
         raise InputError(Fault(f"Cannot open the workbook: {error}.", remedy, str(path))) from error
     return sheets
 
 
 def _add_row(sheet: Sheet, cells: list[str], line: int) -> None:
-    row = [cell.strip() for cell in cells]
+    row = [(cell if cell.isascii() else unicodedata.normalize("NFC", cell)).strip() for cell in cells]
     if any(row):
         sheet.rows.append(row)
         sheet.lines.append(line)

@@ -24,6 +24,8 @@ def read_day(path: Path, scenario: Scenario) -> DayPlan:
         raise InputError(Fault("There is no column 'time_h'.", remedy, table.file, table.header_line))
     pressure_column = table.find("entry_pressure_bar")
     nodes, faults = _load_columns(table, scenario, {time_column, pressure_column})
+    if pressure_column is not None and not any(table.columns[pressure_column]):
+        pressure_column = None  # a template's column that was left empty
     factors = {time_column: 1.0} | dict(nodes.values())
     if pressure_column is not None:
         factors[pressure_column] = to_si("pressure", 1.0, "bar")

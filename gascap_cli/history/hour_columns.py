@@ -11,7 +11,7 @@ from gascap_cli.history.stamps import DAY, HOUR
 from gascap_cli.history.table import Table
 
 _LABEL = re.compile(
-    r"(?:(?:h|he|hr|hour|hour ?ending|std|stunde|heure|ora|hora|uur|t|x|value|load)[ _.]*)?"
+    r"(?:(?:(?P<ending>he|hour ?ending)|h|hr|hour|std|stunde|heure|ora|hora|uur|t|x|value|load)[ _.]*)?"
     r"(?P<hour>\d\d?)(?:[:_h. ]?(?P<minute>[0-5]\d)(?::00)?)? ?(?P<half>[ap]m)? ?(?:h|uhr)?"
     r"(?P<range> ?(?:-|–|to|bis) ?\d\d?(?:[:_h.]?\d\d)? ?(?:h|uhr)?)?"
 )
@@ -26,7 +26,8 @@ class HourColumns:
     numbered: bool  # they count the hours of the gas day
 
 
-def find_hour_columns(table: Table, day_start: int) -> HourColumns | None:
+def find_hour_columns(table: Table, day_start: int, ends: bool) -> HourColumns | None:
+    """With `ends`, columns 1 to 24 are the clock hours at which they end."""
     labels = {
         column: match
         for column, name in enumerate(table.header)
@@ -42,13 +43,13 @@ def find_hour_columns(table: Table, day_start: int) -> HourColumns | None:
     ordered = times[::-1] if backward else times
     if len(wraps := np.flatnonzero(np.diff(ordered) < -DAY / 2)) == 1 and (np.diff(ordered) < 0).sum() == 1:
         ordered[wraps[0] + 1 :] += DAY  # 06:00 ... 23:00, 00:00 ... 05:00; a view, so `times` follows
-    elif plain and times.min() > 0:
+    elif plain and times.min() > 0 and not (ends or any(match["ending"] for match in labels.values())):
         since = times - HOUR
         return HourColumns(list(labels), since + 60 * day_start, ends=False, numbered=True)
     step = np.median(np.diff(np.unique(times))) if len(np.unique(times)) > 1 else HOUR
     ranges = any(match["range"] for match in labels.values())
-    ends = not ranges and (times.max() - DAY) in (0, 60 * day_start) and times.min() >= step
-    return HourColumns(list(labels), times, ends=bool(ends), numbered=False)
+    ending = not ranges and (times.max() - DAY) in (0, 60 * day_start) and times.min() >= step
+    return HourColumns(list(labels), times, ends=bool(ending), numbered=False)
 
 
 def _seconds(label: re.Match[str]) -> int:

@@ -17,7 +17,7 @@ from gascap_cli.history.report import Report
 from gascap_cli.history.series import series_columns, unit_column, value_columns
 from gascap_cli.history.stamps import DAY, HOUR
 from gascap_cli.history.table import Table
-from gascap_cli.history.times import RowTimes, find_times, unfold_gas_days
+from gascap_cli.history.times import RowTimes, find_times, on_the_clock, unfold_gas_days
 from gascap_cli.units import clock
 
 
@@ -42,7 +42,7 @@ def read_layout(table: Table, options: ReadOptions, day_start: int, report: Repo
         raise InputError(*table.overlong_faults()[:1])
     taken = {*times.columns, *times.spare, *chosen_columns(table, options.value, "--value")}
     taken |= {column for column in [unit_column(table)] if column is not None}
-    if not times.has_clock and (hours := find_hour_columns(table, day_start)):
+    if not times.has_clock and (hours := find_hour_columns(table, day_start, options.stamp == "end")):
         layout = _day_rows(table, options, times, taken, hours, day_start, report)
     else:
         layout = _time_rows(table, options, times, taken, day_start, report)
@@ -133,9 +133,9 @@ def _hour_times(
     midnight = wall - wall % DAY
     since = np.repeat(layout.times[:, None], len(midnight), axis=1)
     if layout.numbered:
-        # In a row with a 25th hour, the night hour that the clock repeats comes twice.
-        long_day = np.isfinite(values[layout.times >= DAY + 60 * day_start]).any(axis=0)
-        since -= HOUR * (long_day & (since - 60 * day_start >= (3 * HOUR - 60 * day_start) % DAY))
+        since -= 60 * day_start
+        long_day = np.isfinite(values[since[:, 0] >= DAY]).sum(axis=0) > 0
+        since = on_the_clock(since, long_day, day_start)
     elif np.array_equal(np.sort(layout.times), HOUR * np.arange(HOURS)):
         series = np.full(len(midnight), -1)
         for number, rows in enumerate(groups.values()):

@@ -11,11 +11,11 @@ from gascap_cli.errors import Fault, InputError
 from gascap_cli.history.days import History, usable_days, warn_of_odd_loads
 from gascap_cli.history.grid import to_grid
 from gascap_cli.history.intervals import Intervals, intervals
-from gascap_cli.history.names import find_name, fold, listed, load_unit
+from gascap_cli.history.names import fold, listed, load_unit
+from gascap_cli.history.naming import named_series
 from gascap_cli.history.options import DayKind, ReadOptions
 from gascap_cli.history.readings import Readings, fitted_day_start, read_readings
 from gascap_cli.history.report import Report
-from gascap_cli.history.series import VALUE_NAMES
 from gascap_cli.history.stamps import iso_date
 from gascap_cli.history.table import Table, read_tables
 from gascap_cli.history.zones import time_zone
@@ -41,7 +41,7 @@ def read_history(paths: Sequence[Path], options: ReadOptions, day_start: int | N
     if faults:
         raise InputError(*faults)
     try:
-        readings = _wanted(_one_name_each(_with_loads(readings, report), report), options, report)
+        readings = named_series(readings, options, report)
         unit = readings[0].unit.flow
         series = _by_series(readings, unit, options.timezone, report)
         names = tuple(series)
@@ -82,70 +82,6 @@ def _like_sheets(tables: list[Table], report: Report) -> list[Table]:
     if others := [table.sheet for table in tables if table not in alike]:
         report.note(f"Read the sheet '{tables[0].sheet}', but not {listed(others)}, whose columns differ.")
     return alike
-
-
-def _with_loads(readings: list[Readings], report: Report) -> list[Readings]:
-    filled = {part.name for part in readings if np.isfinite(part.value).any()}
-    if not filled:
-        cause = " ".join(["No row has both a time and a load.", *report.left_out()])
-        raise InputError(Fault(cause, "Check --time and --value."))
-    if empty := sorted({part.name for part in readings} - filled):
-        report.warn(f"Left out {listed(empty)}: no readable loads.")
-    units = {part.name: part.unit for part in readings if part.unit.flow}
-    return [
-        replace(part, unit=part.unit if part.unit.flow else units[part.name])
-        for part in readings
-        if part.name in filled
-    ]
-
-
-def _one_name_each(readings: list[Readings], report: Report) -> list[Readings]:
-    """Joins spellings of one name across files, and names apart files that each hold another exit."""
-    by_table: dict[tuple[str, str], list[Readings]] = {}
-    for part in readings:
-        by_table.setdefault((part.file, part.sheet), []).append(part)
-    alike = len(by_table) == len(readings) > 1 and len({fold(part.name) for part in readings}) == 1
-    if alike and any(_clash(readings[0], other) for other in readings[1:]):
-        report.note(
-            "The files or sheets give different loads for the same times, so each is a series of its own."
-        )
-        one_file = len({part.file for part in readings}) == 1
-        return [replace(part, name=part.sheet if one_file else Path(part.file).stem) for part in readings]
-    known: list[str] = []
-    renamed = []
-    for parts in by_table.values():
-        own = {part.name for part in parts}
-        others = {fold(name): name for name in known if name not in own and fold(name)}
-        renamed += [
-            part if part.name in known else replace(part, name=others.get(fold(part.name), part.name))
-            for part in parts
-        ]
-        known = list(dict.fromkeys(part.name for part in renamed))
-    return renamed
-
-
-def _clash(one: Readings, other: Readings) -> bool:
-    _, here, there = np.intersect1d(one.wall, other.wall, return_indices=True)
-    differing = ~np.isclose(one.value[here], other.value[there], equal_nan=True)
-    return bool(differing.sum() > 0.5 * min(len(one.wall), len(other.wall)))
-
-
-def _wanted(readings: list[Readings], options: ReadOptions, report: Report) -> list[Readings]:
-    names = list(dict.fromkeys(part.name for part in readings))
-    places = {name: find_name(name, names) for name in options.only}
-    # A column called "value", or one that the user picked, says nothing against the name that is wanted.
-    if (
-        len(names) == 1
-        and list(places.values()) == [None]
-        and (options.value or fold(names[0]) in VALUE_NAMES)
-    ):
-        report.note(f"The history's only series, '{names[0]}', is taken for '{options.only[0]}'.")
-        return readings
-    if missing := [name for name, place in places.items() if place is None]:
-        remedy = f"The history has {listed(names)}. A scenario maps them with `series: {{node: name}}`."
-        raise InputError(Fault(f"There is no series {listed(missing)}.", remedy))
-    kept = {names[place] for place in places.values() if place is not None} or set(names)
-    return sorted((part for part in readings if part.name in kept), key=lambda part: part.name.casefold())
 
 
 def _by_series(

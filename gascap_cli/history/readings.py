@@ -46,11 +46,11 @@ def fitted_day_start(table: Table) -> int | None:
 
 def read_readings(table: Table, options: ReadOptions, day_start: int, report: Report) -> list[Readings]:
     if (fitted := fitted_day_start(table)) is not None:
-        options = replace(options, time=("date", "hour"), value=("load",), series=("series",))
+        options = replace(options, time=("date", "hour"), value=("load",), series=("series",), stamp=None)
     layout = read_layout(table, options, day_start if fitted is None else fitted, report)
     times = layout.times
-    if times.numbered and fitted is None:
-        report.note(f"The hours are numbered, and counted from the day's start at {clock(day_start)}.")
+    if times.numbered and fitted is None and day_start:
+        report.note(f"Hour 1 is taken to start at {clock(day_start)}. If it ends at 01:00, give --stamp end.")
     ends = not times.numbered and (options.stamp == "end" if options.stamp else times.ends)
     if ends and not options.stamp:
         report.note("The times are read as the ends of their intervals. Give --stamp start if they are not.")

@@ -153,6 +153,7 @@ def _header(rows: list[list[str]], place: int) -> tuple[list[str], int]:
     if place + 1 == len(rows) or not _is_unit_row(rows[place + 1], rows[place]):
         return names, place + 1
     for column, cell in enumerate(rows[place + 1][: len(names)]):
-        if unit := cell[1:-1] if cell.startswith(("[", "(")) else cell.strip("-"):
+        unit = cell[1:-1] if cell.startswith(("[", "(")) else cell
+        if not fold(names[column]).endswith(fold(unit)):  # as time_h does with h, and any name with a dash
             names[column] = f"{names[column]} [{unit}]".strip()
     return names, place + 2

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gascap_cli.arrays import HOURS, Floats
+from gascap_cli.arrays import HOURS, Flags, Floats
 from gascap_cli.errors import InputError
 from gascap_cli.history.columns import SERIES_NAMES, chosen_columns, is_named, mostly, undecided
 from gascap_cli.history.names import fold
@@ -63,7 +63,8 @@ def find_times(table: Table, options: ReadOptions, day_start: int) -> RowTimes:
         elif second[0] in clocks:
             times = _with_clock(table, stamps, second[0], used)
         else:
-            times = _with_number(table, stamps, second[0], used, day_start)
+            by_clock = options.stamp == "end" or is_named(table, second[0], {"he", *_END_NAMES})
+            times = _with_number(table, stamps, second[0], used, None if by_clock else day_start)
     else:
         # A bare date among stamps is midnight, unless midnight has a row of its own: then it is a day's sum.
         summed = np.isnan(stamps.clock) & np.isin(stamps.midnight, stamps.midnight[stamps.clock == 0])
@@ -157,23 +158,29 @@ def _with_clock(table: Table, stamps: Stamps, column: int, used: tuple[int, ...]
 
 
 def _with_number(
-    table: Table, stamps: Stamps, column: int, used: tuple[int, ...], day_start: int
+    table: Table, stamps: Stamps, column: int, used: tuple[int, ...], day_start: int | None
 ) -> RowTimes:
-    """0 to 23 are hours of the clock. 1 to 24, 48 or 96 count from the start of the gas day."""
+    """0 to 23 are hours of the clock. 1 to 24, 48 or 96 count from `day_start`, or else end on the clock."""
     numbers = np.array([_number(cell) for cell in table.columns[column]])
     seen = _distinct(numbers)
     if not seen.size:
         raise InputError(table.fault("The column holds no hours.", "Check --time.", column=column))
     count = min((HOURS, 2 * HOURS, 4 * HOURS), key=lambda count: abs(count - len(seen)))
-    by_clock = (numbers == 0).sum() > (numbers == count).sum()
-    since = (numbers - (0 if by_clock else 1)) * DAY / count
-    since[(since < 0) | (since >= DAY + HOUR)] = np.nan
-    if not by_clock:
-        # A 25-hour day: the night hour that the clock repeats comes twice.
-        long_day = np.isin(stamps.midnight, stamps.midnight[since >= DAY])
-        since -= HOUR * (long_day & (since >= (3 * HOUR - 60 * day_start) % DAY))
-    wall = stamps.midnight + since + (0 if by_clock else 60 * day_start)
-    return RowTimes(wall, np.full(len(wall), np.nan), (*used, column), numbered=not by_clock)
+    step = DAY / count
+    times = RowTimes(stamps.midnight + step * numbers, np.full(len(numbers), np.nan), (*used, column))
+    if (numbers == 0).sum() > (numbers == count).sum():
+        return replace(times, wall=np.where(numbers < count, times.wall, np.nan))
+    since = np.where((numbers > 0) & (step * numbers <= DAY + HOUR), step * (numbers - 1), np.nan)
+    long_day = np.isin(stamps.midnight, stamps.midnight[since >= DAY])
+    start = stamps.midnight + on_the_clock(since, long_day, day_start or 0)
+    if day_start is None:
+        return replace(times, wall=start + step, ends=True)
+    return replace(times, wall=start, numbered=True)
+
+
+def on_the_clock(since: Floats, long_day: Flags, day_start: int) -> Floats:
+    """Seconds since the day's start, as seconds after its midnight. A 25-hour day has 02:00 twice."""
+    return 60 * day_start + since - HOUR * (long_day & (since >= (3 * HOUR - 60 * day_start) % DAY))
 
 
 def unfold_gas_days(wall: Floats) -> tuple[Floats, int | None]:

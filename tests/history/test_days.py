@@ -161,3 +161,27 @@ def test_refusals(tmp_path, lines, options, message):
     with pytest.raises(InputError, match=message) as refusal:
         read(tmp_path, lines, **options)
     assert all(fault.remedy for fault in refusal.value.faults)
+
+
+def test_numbered_hours_that_end_on_the_clock(tmp_path):
+    def stamp(time):
+        return f"{time:%Y-%m-%d},{time.hour + 1}"
+
+    for lines, options in [
+        (wide(stamp=stamp, header="date,hour ending,north,south"), {}),
+        (wide(stamp=stamp, header="date,hour,north,south"), {"stamp": "end"}),
+        (by_day(labels=[f"HE{hour}" for hour in range(1, 25)]), {}),
+        (by_day(labels=[str(hour) for hour in range(1, 25)]), {"stamp": "end"}),
+    ]:
+        history = read(tmp_path, lines, day_start=360, unit="kWh/h", **options)
+        np.testing.assert_array_equal(history.loads, from_six(LOADS))
+
+
+def test_a_slip_in_one_name_costs_one_reading_at_most(tmp_path):
+    lines = [line.replace("south", "süd") for line in long()]
+    lines[11], lines[12] = lines[11].replace("north", "NORTH"), lines[12].replace("ü", "u\u0308")
+    lines.append(lines[13].replace("north", "nroth"))
+    history = read(tmp_path, lines)
+    assert history.names == ("north", "süd")
+    np.testing.assert_array_equal(history.loads, LOADS)
+    assert "'nroth'" in history.report.warnings[0]

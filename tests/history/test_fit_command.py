@@ -104,7 +104,7 @@ def test_a_scenario_gets_the_fitted_model_and_the_real_days(tmp_path, model):
         read_real_days([write(tmp_path, wide(header="time,north [MW],west [MW]"))], scenario, ReadOptions())
 
 
-@pytest.mark.parametrize(("shape", "peak"), [(None, 0), ("paper", 2), ([1] * 23 + [25], 23)])
+@pytest.mark.parametrize(("shape", "peak"), [(None, 0), ("paper", 3), ([1] * 23 + [25], 23)])
 def test_daily_totals_are_spread_by_the_chosen_shape(tmp_path, shape, peak):
     levels = LOADS.mean(axis=2)
     dates = [f"2024-02-0{day}" for day in range(1, 9)]

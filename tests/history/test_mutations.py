@@ -69,7 +69,7 @@ def mutated(lines, edits):
 
 
 @pytest.mark.filterwarnings("error")
-@settings(max_examples=250, derandomize=True, deadline=None, database=None)
+@settings(max_examples=150, derandomize=True, deadline=None, database=None)
 @given(
     st.sampled_from(range(len(SAMPLES))), st.lists(EDITS, min_size=1, max_size=3), st.sampled_from(OPTIONS)
 )

@@ -120,3 +120,10 @@ def test_a_day_file(tmp_path, scenario):
 def test_a_faulty_day_file(tmp_path, scenario, lines, message):
     with pytest.raises(InputError, match=message):
         read_day(write(tmp_path, lines), scenario)
+
+
+def test_a_row_of_units_and_an_empty_pressure_column(tmp_path, scenario):
+    lines = ["time_h,=Köln,010,entry_pressure_bar", "h,kg/s,kWh/h,bar", "0,1,45000,", "24,1,90000,"]
+    day = read_day(write(tmp_path, lines), scenario)
+    assert day.entry_pressure is None
+    np.testing.assert_allclose(day.loads["010"], [1, 2])

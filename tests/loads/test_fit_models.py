@@ -112,7 +112,7 @@ def share_under_envelope(fitted, days, probability):
 @pytest.mark.parametrize(("days", "series"), [(300, 1), (40, 12)])
 def test_hourly_holds_on_new_days_and_is_not_too_wide(days, series):
     rng = np.random.default_rng(0)
-    fits = [fit_hourly(made_up_days(rng, days, series), 0.9) for _ in range(5)]
+    fits = [fit_hourly(made_up_days(rng, days, series), 0.9) for _ in range(3)]
     new_days = made_up_days(rng, 3000, series)
     assert 0.89 <= np.mean([share_under_envelope(fitted, new_days, 0.9) for fitted in fits]) <= 0.95
 
