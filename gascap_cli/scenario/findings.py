@@ -1,6 +1,7 @@
 """Collects the faults and notes of one scenario, so that the user gets them all at once."""
 
 from collections.abc import Collection, Iterable
+from itertools import islice
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
@@ -66,7 +67,7 @@ class Findings:
         try:
             return section.model_validate(self.content[path[0]] if path else self.content)
         except ValidationError as error:
-            for inner, cause, remedy in explain(error):
+            for inner, cause, remedy in islice(explain(error), MAX_FAULTS + 1):
                 self.refuse((*path, *inner), cause, remedy)
             return None
 

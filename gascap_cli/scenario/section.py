@@ -85,6 +85,8 @@ def explain(error: ValidationError) -> Iterator[tuple[KeyPath, str, str]]:
             yield path, f"Expected a list, but found {shown(found)}.", "Write it as `[first, second]`."
         elif kind in ("dict_type", "model_type"):
             remedy = "Write it as `{key: value, key: value}`, with a space after each colon."
+            if path in (("network",), ("loads",)) and isinstance(found, str) and found:
+                remedy = f"To name a file, write `{path[0]}: {{file: {shown(found)}}}`."
             yield path, f"Expected keys and values, but found {shown(found)}.", remedy
         elif kind in ("too_short", "too_long"):
             end, limit = ("least", "min_length") if kind == "too_short" else ("most", "max_length")

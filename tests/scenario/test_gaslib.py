@@ -178,6 +178,7 @@ def test_refused_entries(tmp_path, entry, words):
         ({"2024-01-01.scn": nomination(1), "cold.scn": nomination(2)}, "no date"),
         ({"a.scn": nomination(1).replace('id="', 'id="x')}, "belongs to this network"),
         ({"a.scn": nomination(1).replace("both", "lower")}, "flow is not stated"),
+        ({"a.scn": nomination(1e30)}, "too large"),
         ({"a.scn": nomination("NaN")}, "days.zip/a.scn, line 5, node town, flow"),
     ],
 )

@@ -122,6 +122,7 @@ def test_a_fault_in_a_named_file_points_there(tmp_path):
     ("reference", "words"),
     [
         ("{file: absent.yaml}", "There is no file"),
+        ("newer.yaml", "write `loads: {file: 'newer.yaml'}`"),
         ("{file: .}", "There is no file"),
         ("{file: case.yaml}", "refers back to itself"),
         ("{file: newer.yaml}", "newer gascap"),

@@ -17,6 +17,7 @@ from gascap_cli.scenario.gaslib.elements import Element, Reader, parse_xml
 from gascap_cli.scenario.gaslib.part import Part
 
 UNIT = "1000 m3/h"
+_LARGEST_FLOW = 1e9  # far beyond any network
 _FIRST_MADE_UP_DATE = date(2000, 1, 1)
 
 
@@ -115,6 +116,8 @@ class _Flows:
         except ValueError as error:
             self.reader.faults.append(node.fault(str(error), "Give the flow as a volume."))
             return 0.0
+        if max(map(abs, amounts), default=0.0) > _LARGEST_FLOW:
+            self.reader.faults.append(node.fault("Its flow is too large.", "Check the number and its unit."))
         if bounds == ["upper"] or len(set(amounts)) > 1:
             self.notes["Where a nomination gives a range of flow, its upper end is used."] = None
         return max(amounts, default=0.0) * (1 if kind == "exit" else -1)
