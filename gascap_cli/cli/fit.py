@@ -19,7 +19,7 @@ _FILES = ("loads.yaml", "days.csv", "fit.png")
 
 def command(
     terminal: Terminal,
-    files: Annotated[list[Path], typer.Argument(metavar="FILE ...", help="Load history: CSV, TSV or xlsx.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE", help="Load history: CSV, TSV or xlsx.")],
     model: Annotated[
         Literal["hourly", "two-peak"],
         typer.Option(
@@ -79,7 +79,7 @@ def command(
 
     from gascap_cli.files.publish import ensure_writable, publish
     from gascap_cli.history.fit import fit
-    from gascap_cli.history.write import days_csv, loads_yaml, provenance
+    from gascap_cli.history.write import provenance
 
     folder = output_folder(output, files[0])
     ensure_writable(folder, _FILES, files)
@@ -91,7 +91,7 @@ def command(
         progress("Drawing and writing", 0.6)
         from gascap_cli.figures.fit import fit_png
 
-        contents: list[str | bytes] = [loads_yaml(fitted), days_csv(fitted), fit_png(fitted)]
+        contents: list[str | bytes] = [fitted.loads_yaml(), fitted.days_csv(), fit_png(fitted)]
         paths = publish(folder, dict(zip(_FILES, contents, strict=True)), group="fit", inputs=files)
     history, report = fitted.history, fitted.history.report
     terminal.say(history.summary(), *(f"  {line}" for line in (*report.notes, *report.left_out())))

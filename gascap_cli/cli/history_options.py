@@ -33,7 +33,7 @@ TimezoneOption = Annotated[
     _option("--timezone", "TZ", "The zone whose clock the gas day follows, such as Europe/Berlin."),
 ]
 StampOption = Annotated[
-    StampKind | None, _option("--stamp", "start|end", "The end of its interval that a time marks.")
+    StampKind | None, _option("--stamp", "start|end", "Whether a time starts or ends its interval.")
 ]
 DateOrderOption = Annotated[
     DateOrder | None, _option("--date-order", "ORDER", "day-first or month-first, for 01/02/2024.")

@@ -39,7 +39,7 @@ class History:
         what = "daily totals" if self.daily else "hourly loads"
         return (
             f"Read {counted(len(self.dates), 'day')} of {what} in {self.unit},"
-            f" {self.dates[0]} to {self.dates[-1]}, for {len(self.names):,} series: {listed(self.names)}."
+            f" {self.dates[0]} to {self.dates[-1]}, for {len(self.names):,} series: {listed(self.names, 6)}."
         )
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from gascap_cli.arrays import HOURS, Floats
 from gascap_cli.errors import Fault, InputError
+from gascap_cli.history import write
 from gascap_cli.history.days import History
 from gascap_cli.history.hints import mixing_hints
 from gascap_cli.history.names import counted, listed
@@ -54,6 +55,14 @@ class Fit:
     def simulate(self, days: int, seed: int = 0) -> Floats:
         """(days, series, 24) random days as the solver sees them, with negative loads cut off."""
         return _simulate(self.model, days, seed)
+
+    def loads_yaml(self) -> str:
+        """The text of loads.yaml."""
+        return write.loads_yaml(self)
+
+    def days_csv(self) -> str:
+        """The text of days.csv."""
+        return write.days_csv(self)
 
 
 def fit(

@@ -11,6 +11,7 @@ from gascap_cli.errors import InputError
 from gascap_cli.files.csv_out import unguard
 from gascap_cli.history.columns import chosen_columns
 from gascap_cli.history.hour_columns import HourColumns, find_hour_columns, find_seam
+from gascap_cli.history.names import listed
 from gascap_cli.history.numbers import read_numbers
 from gascap_cli.history.options import ReadOptions
 from gascap_cli.history.report import Report
@@ -48,7 +49,7 @@ def read_layout(table: Table, options: ReadOptions, day_start: int, report: Repo
         layout = _time_rows(table, options, times, taken, day_start, report)
     damaged = np.isfinite(times.wall) & layout.damaged.any(axis=0)
     skip_rows(report, table, damaged, "damaged, with text or extra cells where loads belong")
-    source = "the hour columns" if layout.by_hour else table.describe(layout.columns)
+    source = "the hour columns" if layout.by_hour else listed([table.header[c] for c in layout.columns], 4)
     by = f", series from {table.describe(layout.keys)}" if layout.keys else ""
     report.note(f"Time from {table.describe(times.columns)}, loads from {source}{by}.")
     return layout

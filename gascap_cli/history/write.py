@@ -3,18 +3,20 @@
 import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import yaml
 
 from gascap_cli.arrays import Floats
 from gascap_cli.files.csv_out import csv_text
 from gascap_cli.history.days import History
-from gascap_cli.history.fit import Fit
 from gascap_cli.history.options import ReadOptions
 from gascap_cli.history.readings import DAYS_HEADER
 from gascap_cli.history.report import Report
 from gascap_cli.units import clock, hour_starts
+
+if TYPE_CHECKING:
+    from gascap_cli.history.fit import Fit
 
 _DIGITS = 6
 
@@ -38,7 +40,7 @@ def daily_csv(history: History) -> str:
     return csv_text(("date", "series", "load", "unit"), rows)
 
 
-def days_csv(fitted: Fit) -> str:
+def days_csv(fitted: "Fit") -> str:
     history = fitted.history
     starts = list(enumerate(hour_starts(history.day_start), 1))
     rows = (
@@ -50,7 +52,7 @@ def days_csv(fitted: Fit) -> str:
     return csv_text(DAYS_HEADER, rows)
 
 
-def provenance(fitted: Fit) -> dict[str, Any]:
+def provenance(fitted: "Fit") -> dict[str, Any]:
     """The `fit` section: where the statistics come from."""
     history, options = fitted.history, fitted.history.options
     keys = {
@@ -68,7 +70,7 @@ def provenance(fitted: Fit) -> dict[str, Any]:
     return {key: value for key, value in keys.items() if value is not None}
 
 
-def loads_yaml(fitted: Fit) -> str:
+def loads_yaml(fitted: "Fit") -> str:
     history, model = fitted.history, fitted.model
     lines = [
         "# Load statistics from `gascap fit`. In a scenario, write `loads: {file: loads.yaml}`.",
