@@ -77,7 +77,7 @@ def command(
         date_order=date_order,
         decimal=decimal,
     )
-    _refuse_idle_flags(bool(history), options, scenarios, stress)
+    _refuse_idle_flags(bool(history), options, scenarios)
 
     from gascap_cli.capacity.check import check
     from gascap_cli.cli.check_summary import show_check
@@ -144,15 +144,13 @@ def _find(
     return subject_of_file(target, table, [folder, output_folder(None, target)]), folder
 
 
-def _refuse_idle_flags(history: bool, options: ReadOptions, scenarios: int | None, stress: bool) -> None:
+def _refuse_idle_flags(history: bool, options: ReadOptions, scenarios: int | None) -> None:
     """A flag without effect would let the user believe in a check that was not made."""
     faults = []
     if history and scenarios is not None:
         faults.append(
             Fault("--history replays all of its days.", "Leave out --scenarios.", key="--scenarios")
         )
-    if history and stress:
-        faults.append(Fault("--stress draws random days.", "Run it apart from --history.", key="--stress"))
     if not history:
         given = [name for name, setting in vars(options).items() if setting != getattr(ReadOptions(), name)]
         flags = [f"--{name.replace('_', '-')}" for name in given]

@@ -29,7 +29,7 @@ def show_check(terminal: Terminal, subject: Subject, check: Check) -> None:
         terminal.say()
     terminal.say(words.check_sentence(check))
     if check.passed and check.probability.estimate < check.probability.target:
-        terminal.say("The shortfall is too small to count as evidence against the target.")
+        terminal.say("The estimate is under the target, but a check fails only when it is clearly under.")
     terminal.say()
     terminal.warn(*check.warnings)
 

@@ -15,6 +15,7 @@ from gascap_cli.files.json_out import json_text
 from gascap_cli.results.stored import FORMAT, KEPT_CHECKS, stored_json
 
 _KINDS = ("random", "stress", "history")
+_PROBABILITY = ("target", "probability", "lower", "upper", "confidence")
 _DAY_ARRAYS = ("times", "existing", "newcomers", "pressures")
 
 
@@ -28,6 +29,7 @@ def check_keys(check: Check) -> dict[str, Any]:
         "upper": check.probability.upper,
         "passed": check.passed,
         "target": check.probability.target,
+        "confidence": check.probability.confidence,
         "kind": check.kind,
         "seed": check.seed,
         "trials": [
@@ -68,7 +70,7 @@ def _read_check(keys: Mapping[str, Any]) -> Check:
         kind=keys["kind"],
         scenarios=int(keys["scenarios"]),
         feasible=int(keys["feasible"]),
-        probability=Probability(*(float(keys[key]) for key in ("target", "probability", "lower", "upper"))),
+        probability=Probability(*(float(keys[key]) for key in _PROBABILITY)),
         passed=bool(keys["passed"]),
         failures=tuple(
             FailedDay(day, pattern, Violation(node, bound, float(time), float(pressure), float(limit)))

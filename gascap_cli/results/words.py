@@ -47,7 +47,7 @@ def estimate(probability: Probability) -> str:
     scale = 10**digits
     lower = math.floor(round(100 * probability.lower * scale, 6)) / scale
     upper = math.ceil(round(100 * probability.upper * scale, 6)) / scale
-    interval = f"95% interval {lower:.{digits}f}% to {upper:.{digits}f}%"
+    interval = f"{level(probability.confidence)} interval {lower:.{digits}f}% to {upper:.{digits}f}%"
     return f"{100 * probability.estimate:.{digits}f}% of days ({interval})"
 
 
@@ -101,15 +101,17 @@ def bottleneck_sentence(scenario: Scenario, bottleneck: Bottleneck) -> str:
     return f"{text}. The {other} keeps the entry pressure from going {'higher' if low else 'lower'}."
 
 
-def lever_action(lever: Lever) -> str:
+def lever_action(lever: Lever, part: float = 1.0) -> str:
     if lever.change == "resistance":
-        return f"10% less resistance in pipe {lever.name}"
+        return f"{10 * part:g}% less resistance in pipe {lever.name}"
     direction = "lower" if lever.change == "min_pressure" else "higher"
-    return f"A {BOUND_NAMES[lever.change]} 1 bar {direction} at {lever.name}"
+    return f"A {BOUND_NAMES[lever.change]} {part:g} bar {direction} at {lever.name}"
 
 
 def lever_sentence(scenario: Scenario, solution: Solution, lever: Lever) -> str:
-    return f"{lever_action(lever)} adds about {capacity_change(scenario, solution, lever.gain)}."
+    """Gains are slopes. A steep one would not last for a whole bar, so it is told for a tenth of the step."""
+    part = 0.1 if lever.gain > 0.25 * solution.objective > 0 else 1.0
+    return f"{lever_action(lever, part)} adds about {capacity_change(scenario, solution, part * lever.gain)}."
 
 
 def point_cost_sentence(scenario: Scenario, solution: Solution) -> str:
@@ -142,7 +144,7 @@ def objective_name(scenario: Scenario) -> str:
 
 def check_sentence(check: Check) -> str:
     days = counted(check.scenarios, "real day" if check.kind == "history" else "random day")
-    held = "held under every pattern tried" if check.kind == "stress" else "stayed within bounds"
+    held = "held under every pattern tried" if check.trials else "stayed within bounds"
     return (
         f"{'Passed' if check.passed else 'Failed'}: {check.feasible:,} of {days} {held}. "
         f"That is {estimate(check.probability)}. The target is {level(check.probability.target)}."

@@ -71,6 +71,11 @@ def test_the_price_of_probability_never_speaks_of_certainty(hundred, target, tex
     assert words.point_cost_sentence(scenario, solution).startswith(text)
 
 
+def test_a_steep_lever_is_told_for_a_smaller_step(hundred):
+    lever = Lever("max_pressure", "source", 1.5 * hundred[1].objective)
+    assert "0.1 bar higher at source adds about 15%" in words.lever_sentence(*hundred, lever)
+
+
 def test_hours_follow_the_gas_days_clock():
     busy = shares(h1=0.3, h2=0.3, h10=0.05, h18=0.35)
     assert words.main_hours(busy, 6 * 60) == ["06:00-08:00", "23:00-24:00"]
