@@ -34,9 +34,9 @@ loads:
   unit: MW
   day_start: "00:00"
   # The base, then for each peak its height, the logarithm of its sharpness, and its hour.
-  mean: [100, 50, -2.0, 8, 40, -2.5, 18.5]
+  mean: [100, 50, -2.7, 8, 40, -3.0, 18.5]
   covariance:
-    - [144, 30,    0,    0, 24,    0,    0]
+    - [324, 30,    0,    0, 24,    0,    0]
     - [ 30, 64,    0,    0, 32,    0,    0]
     - [  0,  0, 0.04,    0,  0,    0,    0]
     - [  0,  0,    0, 0.16,  0,    0,    0]

@@ -74,6 +74,14 @@ def test_new_writes_a_scenario_and_never_replaces_one(tmp_path):
     assert path.read_text() == "mine"
 
 
+def test_the_new_scenario_solves_without_a_warning(tmp_path, capsys):
+    assert run(["new", str(tmp_path), "--quiet"]) == 0
+    assert run(["solve", str(tmp_path / "scenario.yaml"), "-o", str(tmp_path / "result"), "--json"]) == 0
+    answer = json.loads(capsys.readouterr().out)
+    assert answer["probability"]["lower"] >= 0.9
+    assert answer["warnings"] == []
+
+
 def test_import_replaces_its_own_scenario_but_not_an_edited_one(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "grid.net").write_text(NETWORK)
