@@ -1,0 +1,29 @@
+"""A load model's days in the layout of the kernels: (blocks, steps, series, LANES)."""
+
+import numpy as np
+
+from gascap_cli.arrays import Floats
+from gascap_cli.jit.lanes import from_blocks, space, to_blocks
+from gascap_cli.loads import kernels
+from gascap_cli.loads.model import LoadModel
+
+_KERNELS = {
+    "two-peak": (kernels.two_peak_loads, kernels.two_peak_gradient),
+    "hourly": (kernels.hourly_loads, kernels.hourly_gradient),
+}
+
+
+def load_blocks(model: LoadModel, parameters: Floats, steps: int) -> Floats:
+    """The loads of (days, series × parameters), cut off at zero."""
+    blocks = to_blocks(parameters.reshape(-1, *model.mean.shape))
+    loads = space(len(blocks), steps, len(model.scale), zeroed=False)
+    _KERNELS[model.name][0](blocks, model.scale, loads)
+    return loads
+
+
+def parameter_gradient(model: LoadModel, parameters: Floats, loads: Floats, by_load: Floats) -> Floats:
+    """Carries each day's gradient by its loads back to (days, series × parameters)."""
+    blocks = to_blocks(parameters.reshape(-1, *model.mean.shape))
+    by_parameter = np.zeros_like(blocks)
+    _KERNELS[model.name][1](blocks, model.scale, by_load * (loads > 0), by_parameter)
+    return from_blocks(by_parameter)[: len(parameters)].reshape(parameters.shape)
