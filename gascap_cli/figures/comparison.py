@@ -13,7 +13,7 @@ from gascap_cli.capacity.inputs import Scenario
 from gascap_cli.capacity.records import Solution
 from gascap_cli.figures import style
 from gascap_cli.figures.capacity import CAPACITY_LABEL, draw_hourly
-from gascap_cli.figures.panels import MOST_PANELS, from_zero, panel_figure
+from gascap_cli.figures.panels import MOST_PANELS, alike, from_zero, panel_figure
 
 
 def comparison_figure(results: Mapping[str, tuple[Scenario, Solution]]) -> Figure:
@@ -46,6 +46,7 @@ def comparison_figure(results: Mapping[str, tuple[Scenario, Solution]]) -> Figur
                 draw_hourly(axes, values, shift, **look)
     for axes in panels:
         from_zero(axes)
+    alike(panels)
     style.legend_below(figure, entries)
     return figure
 

@@ -10,7 +10,7 @@ from gascap_cli.capacity.inputs import Demand, Scenario
 from gascap_cli.capacity.records import Days
 from gascap_cli.figures import style
 from gascap_cli.figures.capacity import draw_hourly
-from gascap_cli.figures.panels import about, flow_panels, from_zero, panel_figure
+from gascap_cli.figures.panels import about, alike, flow_panels, from_zero, panel_figure
 from gascap_cli.figures.pressures import days_legend, draw_days
 
 SIMULATED_DAYS = 65  # as many as the paper draws
@@ -40,6 +40,7 @@ def loads_figure(scenario: Scenario, demand: Demand, seed: int) -> Figure:
         thin = axes.plot(times, loads[1:].T, color=style.BLUE, linewidth=0.7, alpha=0.3, drawstyle=drawstyle)
         thick = axes.plot(times, loads[0], color=style.INK, linewidth=2.4, drawstyle=drawstyle)
         from_zero(axes)
+    alike(panels)
     style.legend_below(figure, [(thin[0], "Random day"), (thick[0], "Day at the mean parameters")])
     return figure
 
@@ -59,6 +60,7 @@ def complete_figure(scenario: Scenario, capacity: Floats, days: Days) -> Figure:
         draw_days(axes, days.times, complete[:, rows].sum(axis=1), days.feasible)
         line = draw_hourly(axes, capacity[rows].sum(axis=0), color=style.INK, linewidth=2.4, zorder=4)
         from_zero(axes)
+    alike(panels)
     style.legend_below(figure, [(line, "Free capacity"), *days_legend(days.feasible)])
     return figure
 
@@ -93,6 +95,7 @@ def worst_case_figure(
         from_zero(axes)
         if np.isnan(near).all():
             axes.set_title("no threshold in range", loc="right", fontsize=7.5, color=style.SLATE)
+    alike(panels)
     entries = [
         (load, "Existing load"),
         (limit, "Threshold"),

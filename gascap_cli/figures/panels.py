@@ -52,6 +52,14 @@ def flow_panels(names: Sequence[str], sizes: Floats) -> list[tuple[str, list[int
     return [total, *((names[row], [row]) for row in largest(sizes, MOST_PANELS - 1))]
 
 
+def alike(panels: Sequence[Axes]) -> None:
+    """Gives the panels one scale, unless that would squash one of them."""
+    bottoms, tops = zip(*(axes.get_ylim() for axes in panels), strict=True)
+    if max(tops) <= 2 * min(tops):
+        for axes in panels:
+            axes.set_ylim(min(bottoms), max(tops))
+
+
 def from_zero(axes: Axes) -> None:
     """Keeps zero on a flow axis, so that heights can be compared. Call it after drawing."""
     low, high = axes.dataLim.intervaly

@@ -20,7 +20,7 @@ PRESSURE_LABEL = "Pressure (bar, absolute)"
 MARGIN_LABEL = "Distance to the nearest bound (bar)"
 _ROUNDING = 1.0  # Pa; a pressure that is held exactly at its bound must not be marked as outside it
 
-_BOUND: dict = {"color": style.INK, "linewidth": 1, "linestyle": (0, (5, 2.5))}
+_BOUND: dict = {"color": style.INK, "linewidth": 1, "linestyle": (0, (5, 2.5)), "zorder": 3.5}
 _OUTSIDE: dict = {"color": style.RED, "linestyle": "", "marker": "o", "markersize": 2.8, "zorder": 4}
 _COLLAPSED: dict = {"color": style.INK, "linestyle": "", "marker": "x", "markersize": 4, "clip_on": False}
 _HELD: dict = {"color": style.BLUE, "linewidth": 0.8, "alpha": 0.45}
@@ -101,7 +101,7 @@ def margins(network: Network, pressures: Floats) -> Floats:
 def pressure_panels(network: Network, pressures: Floats, count: int) -> list[int | None]:
     """The entry and every other node if they fit. Else the tightest, and None for all nodes at once."""
     if network.size <= count:
-        return list(range(network.size))
+        return [0, *sorted(range(1, network.size), key=network.names.__getitem__)]
     tightness = -margins(network, pressures).min(axis=(0, 2))
     return [0, *(node + 1 for node in largest(tightness[1:], count - 2)), None]
 
