@@ -18,8 +18,7 @@ def show_check(terminal: Terminal, subject: Subject, check: Check) -> None:
     kind = "the solved capacity" if subject.result else "not a solved result of this scenario"
     terminal.say(f"{scenario.name}: checked {subject.table} ({kind})", "")
     if check.trials:
-        rows = ([trial.pattern, trial.grid, f"{100 * trial.probability:.2f}%"] for trial in check.trials)
-        terminal.table(["Newcomers", "Grid", "days held"], rows, text_columns=2)
+        _show_trials(terminal, check)
         terminal.say()
     if check.failures:
         if check.kind == "history":
@@ -32,6 +31,14 @@ def show_check(terminal: Terminal, subject: Subject, check: Check) -> None:
         terminal.say("The estimate is under the target, but a check fails only when it is clearly under.")
     terminal.say()
     terminal.warn(*check.warnings)
+
+
+def _show_trials(terminal: Terminal, check: Check) -> None:
+    held = {(trial.pattern, trial.grid): f"{100 * trial.probability:.2f}%" for trial in check.trials}
+    patterns, grids = (list(dict.fromkeys(labels)) for labels in zip(*held, strict=True))
+    rows = ([pattern, *(held.get((pattern, grid), "") for grid in grids)] for pattern in patterns)
+    terminal.say("Share of days that hold, by what the newcomers do and by grid:")
+    terminal.table(["Newcomers", *grids], rows)
 
 
 def _show_dates(terminal: Terminal, check: Check, day_start: int) -> None:
