@@ -1,5 +1,6 @@
 """The `gascap` program: registers the commands, and turns their answers and errors into exit codes."""
 
+import gc
 import inspect
 import sys
 import traceback
@@ -45,7 +46,12 @@ DebugOption = Annotated[bool, typer.Option("--debug", help="Show the traceback o
 
 
 def main() -> None:
-    sys.exit(run(sys.argv[1:]))
+    # The libraries' many objects live as long as the process. Searching them for garbage while they load,
+    # and again on exit, would add half a second to every command.
+    gc.set_threshold(50_000)
+    exit_code = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(exit_code)
 
 
 def run(arguments: Sequence[str]) -> int:

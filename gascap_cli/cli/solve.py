@@ -29,6 +29,13 @@ def command(
       gascap solve mygrid/scenario.yaml
       gascap solve mygrid/scenario.yaml --probability 0.95 -o outputs/safer
     """
+    from gascap_cli.scenario.load import load_scenario, scenario_from_document
+
+    level = None if probability is None else parse_level(probability)
+    scenario = load_scenario(file)
+    terminal.note(*scenario.notes)
+
+    # Only now the slow imports, so that a slip in the file is reported at once.
     from gascap_cli.capacity.solve import solve
     from gascap_cli.cli.solve_summary import show_solution
     from gascap_cli.figures.capacity import capacity_png
@@ -37,11 +44,7 @@ def command(
     from gascap_cli.results.origin import Origin, relative_path
     from gascap_cli.results.stored import SUMMARY
     from gascap_cli.results.write import RESULT_FILES, result_files, write_result
-    from gascap_cli.scenario.load import load_scenario, scenario_from_document
 
-    level = None if probability is None else parse_level(probability)
-    scenario = load_scenario(file)
-    terminal.note(*scenario.notes)
     folder = output_folder(output, file)
     # A folder may be solved again from its own copy of the scenario, unless that would lose edits.
     is_own_copy = file.resolve() == (folder / RESOLVED_SCENARIO).resolve() and written_by_gascap(file)

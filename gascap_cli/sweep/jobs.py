@@ -27,7 +27,7 @@ Outcome = Mapping[str, bytes | str] | Failure
 
 
 def solve_job(job: Job) -> Outcome:
-    # Imported here, so that the process which only hands out jobs never loads the numerics.
+    # Imported here, as the process that hands out the jobs does not need the solver.
     from gascap_cli.capacity.solve import solve
     from gascap_cli.figures.capacity import capacity_png
     from gascap_cli.results.write import result_files
