@@ -88,7 +88,9 @@ def _rows(scenario: Scenario, capacity: Floats, title: str, subtitle: str) -> Fi
 
     style.style_axes(shapes, TIME_LABEL, title="Shape over the day")
     peak = shown.max(axis=1, keepdims=True)
-    mesh = shapes.pcolormesh(100 * shown / np.where(peak > 0, peak, 1), cmap="Blues", vmin=0, vmax=100)
+    shares = 100 * shown / np.where(peak > 0, peak, 1)
+    palest = max(10 * (shares.min() // 10) - 10, 0)  # from zero, a dip of a fifth would hardly show
+    mesh = shapes.pcolormesh(shares, cmap="Blues", vmin=palest, vmax=100)
     shapes.hlines(rows[1:], 0, HOURS, color="white", linewidth=1)
     shapes.set(yticks=[], ylim=(len(rows), 0))
     shapes.spines["left"].set_visible(False)

@@ -93,8 +93,9 @@ def worst_case_figure(
         near = np.where((threshold <= reach) & (threshold >= min(existing.min(), 0)), threshold, np.nan)
         limit = axes.plot(times, held(near), color=style.GREEN, linewidth=1.5, linestyle=(0, (3, 1.5)))[0]
         from_zero(axes)
-        if np.isnan(near).all():
-            axes.set_title("no threshold in range", loc="right", fontsize=7.5, color=style.SLATE)
+        if np.isnan(near).all() and not (drawn.any() and (drawn == 0).any()):
+            verdict = "draws all day" if drawn.any() else "never draws"
+            axes.set_title(verdict, loc="right", fontsize=7.5, color=style.SLATE)
     alike(panels)
     entries = [
         (load, "Existing load"),

@@ -12,7 +12,7 @@ from gascap_cli.arrays import Flags, Floats
 from gascap_cli.capacity.inputs import Scenario
 from gascap_cli.capacity.records import Check, Days, Simulation
 from gascap_cli.figures import style
-from gascap_cli.figures.panels import MOST_PANELS, about, from_zero, largest, panel_figure
+from gascap_cli.figures.panels import MOST_PANELS, about, from_zero, panel_figure
 from gascap_cli.network import Network
 from gascap_cli.units import BAR
 
@@ -102,8 +102,11 @@ def pressure_panels(network: Network, pressures: Floats, count: int) -> list[int
     """The entry and every other node if they fit. Else the tightest, and None for all nodes at once."""
     if network.size <= count:
         return [0, *sorted(range(1, network.size), key=network.names.__getitem__)]
-    tightness = -margins(network, pressures).min(axis=(0, 2))
-    return [0, *(node + 1 for node in largest(tightness[1:], count - 2)), None]
+    tightest: dict[bytes, int] = {}
+    for node in 1 + np.argsort(margins(network, pressures)[:, 1:].min(axis=(0, 2)), kind="stable"):
+        if len(tightest) < count - 2:  # nodes joined by connections have one pressure, and get one panel
+            tightest.setdefault(pressures[:, node].tobytes(), int(node))
+    return [0, *tightest.values(), None]
 
 
 def panel_title(network: Network, node: int | None) -> str:
@@ -174,5 +177,5 @@ def _limits(values: Floats, bounds: Sequence[float]) -> tuple[float, float]:
     low, high = (values.min(), values.max()) if values.size else (min(bounds), max(bounds))
     reach = max(high - low, 5.0)
     seen = [low, high, *(bound for bound in bounds if low - reach <= bound <= high + reach)]
-    room = max(0.07 * (max(seen) - min(seen)), 0.05)
+    room = max(0.07 * (max(seen) - min(seen)), 0.15)
     return min(seen) - room, max(seen) + room

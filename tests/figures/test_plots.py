@@ -13,7 +13,7 @@ from gascap_cli.figures import style
 from gascap_cli.figures.capacity import capacity_figure, capacity_png
 from gascap_cli.figures.comparison import comparison_figure
 from gascap_cli.figures.loads import complete_figure, loads_figure, worst_case_figure
-from gascap_cli.figures.pressures import profiles_figure, simulation_png, worst_day_png
+from gascap_cli.figures.pressures import pressure_panels, profiles_figure, simulation_png, worst_day_png
 from gascap_cli.figures.sweep import sweep_figure
 
 
@@ -130,6 +130,13 @@ def test_of_many_nodes_the_tightest_is_shown_and_no_violation_is_hidden():
     panels = profiles_figure(scenario, days, sold=True).axes
     assert panels[1].get_title("left") == "exit 499 (53 to 57 bar)"
     assert marks(panels[-1], "o") == [(0.25, -0.5), (10.25, -1.0), (10.5, -1.0)]
+
+
+def test_nodes_of_one_pressure_share_a_panel():
+    scenario, _, days = case(numbered(8))
+    days.pressures[:, 1] = days.pressures[:, 8]
+    nodes = pressure_panels(scenario.network, days.pressures, 6)
+    assert len(set(nodes)) == 6 and len({1, 8} & set(nodes)) == 1
 
 
 def test_neither_a_collapse_nor_a_far_bound_flattens_the_lines():

@@ -2,6 +2,7 @@ import re
 from dataclasses import replace
 from decimal import Decimal
 from html.parser import HTMLParser
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -59,9 +60,9 @@ def numbers(cells):
     return np.array([float(cell.replace(",", "")) for cell in cells])
 
 
-def assert_just_below(shown, true):
+def assert_just_below(shown, true, best_hour):
     assert (shown <= true * (1 + 1e-12)).all()
-    assert (shown > true - true.max() / 1000).all()
+    assert (shown > true - best_hour / 1000).all()
 
 
 def held_to_the_end(row):
@@ -110,8 +111,8 @@ def test_few_exits_get_a_table_each_by_the_clock_of_the_gas_day(small):
     south = page.rows["hours"][-24:]
     assert (south[0][0], south[-1][0]) == ("06:00", "05:00")
     hourly, rest = solution.capacity[1], held_to_the_end(solution.capacity[1])
-    for column, true in enumerate((hourly, hourly * KWH_PER_H, rest, rest * KWH_PER_H), start=1):
-        assert_just_below(numbers(row[column] for row in south), true)
+    for column, (true, unit) in enumerate(product((hourly, rest), (1, KWH_PER_H)), start=1):
+        assert_just_below(numbers(row[column] for row in south) / unit, true, hourly.max())
 
 
 def test_a_hundred_exits_are_all_accounted_for():
@@ -123,9 +124,11 @@ def test_a_hundred_exits_are_all_accounted_for():
     assert "beneath in 1,000 kWh/h" in page.text["hours"]
     for row in sorted(set(range(100)) - {3, 7}):
         hourly, rest = (cells[1:] for cells in page.rows["hours"] if cells[0] == f"exit {row}")
-        assert_just_below(numbers(hourly[::2]), solution.capacity[row])
-        assert_just_below(numbers(hourly[1::2]), solution.capacity[row] * KWH_PER_H / 1000)
-        assert_just_below(numbers(rest[::2]), held_to_the_end(solution.capacity[row]))
+        true = solution.capacity[row]
+        assert_just_below(numbers(hourly[::2]), true, true.max())
+        assert_just_below(numbers(hourly[1::2]) * 1000 / KWH_PER_H, true, true.max())
+        assert_just_below(numbers(rest[::2]), held_to_the_end(true), true.max())
+        assert (numbers(rest) <= numbers(hourly)).all()
     *parts, total = page.rows["answer"][1:]
     assert (len(parts), parts[-1][0]) == (11, "90 other exits")
     assert numbers(part[3] for part in parts).sum() == pytest.approx(solution.capacity.sum() / 24, rel=1e-3)

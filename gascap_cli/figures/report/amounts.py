@@ -59,7 +59,8 @@ def amounts(scenario: Scenario, capacity: Floats) -> Amounts:
     factor = energy / 1000 if energy and thousands else energy
 
     def by_hour(table: Floats) -> list[Series]:
-        return [_series(names[row], table[row], table[row].max(), factor) for row in served]
+        # One scale for both tables, or an hour could seem to offer less than the rest of the day does.
+        return [_series(names[row], table[row], capacity[row].max(), factor) for row in served]
 
     return Amounts(
         summary=summary,
