@@ -17,10 +17,10 @@ network:
     suburb: {min_pressure: 10 bar, max_pressure: 17 bar}
     works: {min_pressure: 11 bar, max_pressure: 17 bar}
   pipes:
-    - {from: gate, to: fork, length: 14 km, diameter: 200 mm, roughness: 0.05 mm}
+    - {from: gate, to: fork, length: 14 km, diameter: 250 mm, roughness: 0.05 mm}
     - {from: fork, to: centre, length: 4 km, diameter: 150 mm, roughness: 0.05 mm}
-    - {from: fork, to: suburb, length: 7 km, diameter: 125 mm, roughness: 0.05 mm}
-    - {from: fork, to: works, length: 3 km, diameter: 125 mm, roughness: 0.05 mm}
+    - {from: fork, to: suburb, length: 7 km, diameter: 150 mm, roughness: 0.05 mm}
+    - {from: fork, to: works, length: 3 km, diameter: 150 mm, roughness: 0.05 mm}
 
 loads:
   file: ../../outputs/meter_export/loads.yaml  # its series go to the nodes of the same name

@@ -1,5 +1,6 @@
 """`gascap fit`, and its files on their way into a scenario and a back-test."""
 
+import runpy
 import shutil
 from pathlib import Path
 
@@ -70,8 +71,6 @@ def test_the_command_writes_its_files_and_says_what_it_left_out(tmp_path):
 
 
 def test_the_example_is_what_its_script_makes(tmp_path):
-    import runpy
-
     runpy.run_path(shutil.copy(EXAMPLE / "make_meter_export.py", tmp_path), run_name="__main__")
     assert (tmp_path / "meter_export.csv").read_text() == (EXAMPLE / "meter_export.csv").read_text()
 
@@ -140,3 +139,20 @@ def test_two_peak_warns_only_of_the_series_with_another_shape(tmp_path):
 def test_refusals(tmp_path, days, options, message):
     with pytest.raises(InputError, match=message):
         fit(write(tmp_path, wide(LOADS[:days])), **options)
+
+
+@pytest.mark.parametrize("flow", ["quasi-static", "transient"])
+@pytest.mark.parametrize("model", ["hourly", "two-peak"])
+def test_both_flow_models_solve_with_both_load_models(tmp_path, model, flow):
+    fitted = fit(write(tmp_path, wide(made_up_loads(days=60) * 400)), model=model)
+    write(tmp_path, [fitted.loads_yaml()], "loads.yaml")
+    text = SCENARIO.replace("quasi-static", f"{flow}, steps: 24").replace(
+        "min_pressure: 40", "min_pressure: 59"
+    )
+    scenario = write(tmp_path, [text], "scenario.yaml")
+    assert gascap("solve", scenario, "-o", tmp_path / "result").code == 0
+    run = gascap(
+        "check", tmp_path / "result", "--history", write(tmp_path, [fitted.days_csv()], "days.csv"), "--json"
+    )
+    assert (run.code, run.json["scenarios"]) == (0, 60)
+    assert len(run.json["failed_days"]) == 60 - run.json["feasible"]

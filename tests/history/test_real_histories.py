@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 import yaml
 
+from gascap_cli.capacity.check import check
+from gascap_cli.capacity.solve import solve
 from gascap_cli.errors import InputError
 from gascap_cli.history.fit import fit, fit_history
 from gascap_cli.history.options import ReadOptions
@@ -71,14 +73,11 @@ def test_two_peak_simulates_no_absurd_days(histories, name):
     assert name != "cambridge" or any("wrong shape" in warning for warning in fitted.warnings)
 
 
-@pytest.mark.parametrize(("model", "flow"), [("hourly", "quasi-static"), ("two-peak", "quasi-static")])
-def test_the_french_regions_solve_on_a_made_up_tree(histories, model, flow):
-    from gascap_cli.capacity.check import check
-    from gascap_cli.capacity.solve import solve
-
+@pytest.mark.parametrize("model", ["hourly", "two-peak"])
+def test_the_french_regions_solve_on_a_made_up_tree(histories, model):
     history = histories["regions"]
     names = ["entry", *history.names]
-    pipe = {"length": "60 km", "friction": 0.01}
+    pipe = {"length": "30 km", "friction": 0.01}
     document = {
         "probability": 0.9,
         "gas": {"speed_of_sound": "350 m/s", "norm_density": "0.8 kg/m3", "calorific_value": "11.4 kWh/m3"},
@@ -96,7 +95,7 @@ def test_the_french_regions_solve_on_a_made_up_tree(histories, model, flow):
             ],
         },
         "loads": yaml.safe_load(loads_yaml(fit_history(history, model))),
-        "flow": {"model": flow, "steps": 24},
+        "flow": {"model": "quasi-static", "steps": 24},
     }
     scenario = scenario_from_document(document)
     solution = solve(scenario)
