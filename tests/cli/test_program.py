@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 
+import numba
 import pytest
 from run_cli import gascap
 
@@ -151,6 +152,17 @@ def test_the_bar_shows_on_a_terminal(install, monkeypatch):
         monkeypatch.setattr(sys, "stderr", screen := Screen())
         main.run(["try", *flags])
         assert ("at [red]" in screen.getvalue()) == shown
+
+
+def test_only_a_run_that_compiles_says_so_also_without_a_terminal(install):
+    double = numba.njit(lambda value: 2 * value)
+
+    def work(terminal):
+        with terminal.computing():
+            return Answer({"value": double(1)})
+
+    install(work)
+    assert [gascap("try").err.count("compiling") for _ in range(2)] == [1, 0]
 
 
 def test_levels():
