@@ -149,7 +149,7 @@ def test_both_flow_models_solve_with_both_load_models(tmp_path, model, flow):
     text = SCENARIO.replace("quasi-static", f"{flow}, steps: 24").replace(
         "min_pressure: 40", "min_pressure: 59"
     )
-    scenario = write(tmp_path, [text], "scenario.yaml")
+    scenario = write(tmp_path, [text, "capacity: {exits: [mill], product: daily}"], "scenario.yaml")
     assert gascap("solve", scenario, "-o", tmp_path / "result").code == 0
     run = gascap(
         "check", tmp_path / "result", "--history", write(tmp_path, [fitted.days_csv()], "days.csv"), "--json"

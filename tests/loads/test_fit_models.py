@@ -109,11 +109,12 @@ def share_under_envelope(fitted, days, probability):
     return (days.sum(axis=1) <= envelope).all(axis=1).mean()
 
 
-@pytest.mark.parametrize(("days", "series"), [(300, 1), (40, 12)])
-def test_hourly_holds_on_new_days_and_is_not_too_wide(days, series):
+@pytest.mark.parametrize(("days", "series", "hours"), [(300, 1, 24), (40, 1, 24), (40, 12, 2)])
+def test_hourly_holds_on_new_days_and_is_not_too_wide(days, series, hours):
+    """One fit to 40 days is off by about 0.04 either way, so it takes the mean of many."""
     rng = np.random.default_rng(0)
-    fits = [fit_hourly(made_up_days(rng, days, series), 0.9) for _ in range(3)]
-    new_days = made_up_days(rng, 3000, series)
+    fits = [fit_hourly(made_up_days(rng, days, series)[..., :hours], 0.9) for _ in range(20)]
+    new_days = made_up_days(rng, 3000, series)[..., :hours]
     assert 0.89 <= np.mean([share_under_envelope(fitted, new_days, 0.9) for fitted in fits]) <= 0.95
 
 
