@@ -55,12 +55,15 @@ def kind(schema):
         return ", ".join(f"`{choice}`" for choice in schema["enum"])
     if "$ref" in schema or schema["type"] == "object":
         return "keys"
+    if schema["type"] == "boolean":
+        return "`true`, `false`"
     return "list" if schema["type"] == "array" else schema["$comment"]
 
 
 def default(schema, required):
     value = schema.get("default")
-    return "required" if required else "" if value in (None, {}, []) else f"`{value}`"
+    shown = str(value).lower() if isinstance(value, bool) else value
+    return "required" if required else "" if value in (None, {}, []) else f"`{shown}`"
 
 
 if __name__ == "__main__":

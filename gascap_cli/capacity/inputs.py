@@ -45,6 +45,7 @@ class Offer:
 class SolverSettings:
     seed: int = 0
     radial_dimensions: int | Literal["auto", "all"] = "auto"  # "all" is the paper's decomposition
+    certify_on_finer_grid: bool = False
 
 
 @dataclass(frozen=True, eq=False)

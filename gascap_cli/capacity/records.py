@@ -11,12 +11,13 @@ Bound = Literal["min_pressure", "max_pressure"]
 
 @dataclass(frozen=True)
 class Probability:
-    """An estimate with its 95% confidence interval, beside the level that was asked for."""
+    """An estimate with its confidence interval, beside the level that was asked for."""
 
     target: float
     estimate: float
     lower: float
     upper: float
+    confidence: float = 0.95
 
 
 @dataclass(frozen=True)
@@ -32,11 +33,12 @@ class Bottleneck:
 
 @dataclass(frozen=True)
 class Lever:
-    """What one change would add to `Solution.objective`, to first order."""
+    """What one change would add to `Solution.objective`."""
 
     change: Literal["min_pressure", "max_pressure", "resistance"]  # 1 bar lower; 1 bar higher; 10% less
     name: str  # a node, or for `resistance` a pipe
-    gain: float
+    marginal_gain: float  # the slope times the step: true of a small part of the step, in proportion
+    gain: float | None = None  # of the whole step, by a short search; only for the steepest levers
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +56,7 @@ class Solution:
     objective: float  # total: the weighted sum over exits and hours. fair: the weighted geometric mean
     converged: bool  # False: the probability holds, but more capacity may exist (a warning says so)
     bottlenecks: tuple[Bottleneck, ...]  # largest share first
-    levers: tuple[Lever, ...]  # largest gain first
+    levers: tuple[Lever, ...]  # those with a `gain` first, and then by size
     point_cost: float  # objective lost for each 0.01 more probability, to first order
     patterns: tuple[str, ...]  # transient flow: the newcomer patterns that limit the answer
     warnings: tuple[str, ...]  # whole sentences, each naming its remedy

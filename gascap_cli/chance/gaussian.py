@@ -5,14 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtri
-from scipy.stats import qmc
 
 from gascap_cli.arrays import Floats
+from gascap_cli.chance.sobol import Sobol
 
 Excess = Callable[[Floats], Floats]
 """Maps (count, size) points to their values. A point holds when its value is at most zero."""
-
-_BITS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,23 +31,22 @@ class Gaussian:
 class NormalStream:
     """Scrambled Sobol points as standard normals. The best-spread coordinates go to the leading axes.
 
-    `axes` is (dimension, leading), with orthonormal columns.
+    `axes` is (dimension, leading), with orthonormal columns. `spare` further coordinates come before them.
     """
 
-    def __init__(self, axes: Floats, seed: np.random.SeedSequence) -> None:
+    def __init__(self, axes: Floats, seed: np.random.SeedSequence, spare: int = 0) -> None:
         dimension, leading = axes.shape
-        self.axes = axes
+        self.axes, self.first = axes, spare + leading
         self.others = dimension if leading < dimension else 0
-        self.sobol = qmc.Sobol(max(leading + self.others, 1), bits=_BITS, rng=np.random.default_rng(seed))
+        self.sobol = Sobol(self.first + self.others, np.random.default_rng(seed))
 
     def draw(self, count: int) -> tuple[Floats, Floats]:
         """The coordinates along the axes, and the part of z that is orthogonal to them."""
-        dimension, leading = self.axes.shape
-        normals = ndtri(self.sobol.random(count) + 0.5 ** (_BITS + 1))
+        normals = ndtri(self.sobol.draw(count))
         if not self.others:
-            return normals[:, :leading], np.zeros((count, dimension))
-        rest = normals[:, leading:]
-        return normals[:, :leading], rest - (rest @ self.axes) @ self.axes.T
+            return normals[:, : self.first], np.zeros((count, len(self.axes)))
+        rest = normals[:, self.first :]
+        return normals[:, : self.first], rest - (rest @ self.axes) @ self.axes.T
 
 
 def leading_axes(normals: Floats, most: int) -> Floats:

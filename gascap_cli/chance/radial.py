@@ -91,7 +91,7 @@ class Decomposition:
         """From `lines` lines, a power of two, in each scrambling. The same lines serve every call."""
         if self.gaussian.dimension == 0:
             return Estimate(np.full(SCRAMBLINGS, float(excess(self.gaussian.mean[None])[0] <= 0)))
-        group = min(lines, max(32, 2 ** int(np.log2(_GROUP_NUMBERS / len(self.gaussian.mean)))), 2048)
+        group = min(lines, max(32, 2 ** int(np.log2(_GROUP_NUMBERS / len(self.gaussian.mean)))), 8192)
 
         def scrambling(seed: np.random.SeedSequence) -> tuple[float, Floats | float]:
             stream = NormalStream(self.axes, seed)
@@ -125,7 +125,10 @@ class Decomposition:
         law = SignedChi(self.radial)
 
         def points(line: Ints, position: Floats) -> Floats:
-            return origins[line] + position[:, None] * directions[line]
+            moved = directions.take(line, axis=0)
+            moved *= position[:, None]
+            moved += origins.take(line, axis=0)
+            return moved
 
         found = crossings(
             lambda line, position: excess(points(line, position)),

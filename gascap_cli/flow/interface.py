@@ -13,6 +13,7 @@ from gascap_cli.arrays import Floats
 from gascap_cli.flow.patterns import Pattern
 from gascap_cli.flow.settings import FlowSettings
 from gascap_cli.flow.tree import Grid
+from gascap_cli.network import Network
 
 
 class Sample(NamedTuple):
@@ -76,11 +77,17 @@ class Flow(Protocol):
         With `rng`, the `attacks` are considered as well.
         """
 
+    def continuous(self, capacity: Floats, rough: bool) -> tuple[Self, float]:
+        """A stand-in without jumps, and the share by which capacity may grow before it misleads."""
+
     def attacks(self, sample: Sample, capacity: Floats, rng: np.random.Generator) -> list[Pattern]:
         """The patterns of a stress test."""
 
     def regridded(self, space: int = 1, time: int = 1, extra_days: int = 0) -> Self:
         """The model on a grid so many times finer, or with a longer warm-up."""
+
+    def on(self, network: Network) -> Self:
+        """The model on a network that differs only in its bounds and resistances."""
 
     def tops(self, loads: Floats, capacity: Floats) -> Floats:
         """(blocks, inequalities, LANES): each inequality's largest value in the day, not scaled."""

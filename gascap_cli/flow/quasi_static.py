@@ -18,6 +18,7 @@ from gascap_cli.flow.settings import FlowSettings
 from gascap_cli.flow.spread import measure_spread
 from gascap_cli.flow.tree import Grid, Tree
 from gascap_cli.jit.lanes import LANES, space, to_blocks
+from gascap_cli.network import Network
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +51,9 @@ class QuasiStatic:
         tree, points = self.grid.tree, self.grid.points
         found = steady.worst_pairs(tree, sample.loads, capacity)
         others = np.arange(1, points)
-        codes = np.concatenate([(found[:, :, 1] * points + found[:, :, 2]).ravel(), others * points, others])
+        seen = (found[:, :, 1] * points + found[:, :, 2]).transpose(0, 2, 1).ravel()
+        seen = seen[np.diff(seen, prepend=-1) != 0]  # the worst pair seldom changes from step to step
+        codes = np.concatenate([seen, others * points, others])
         codes = np.setdiff1d(codes.astype(np.int64), [0, *(self.pairs[:, 0] * points + self.pairs[:, 1])])
         new = [(*pair, _fork(tree, *pair)) for pair in zip(*np.divmod(codes, points), strict=True)]
         pairs = np.concatenate([self.pairs, np.array(new, dtype=np.int64).reshape(-1, 3)])
@@ -58,9 +61,15 @@ class QuasiStatic:
         least = 1e-8 * tree.allow[pairs[:, 1]]
         return replace(unscaled, spread=measure_spread(unscaled, sample, capacity, floor, least))
 
+    def continuous(self, capacity: Floats, rough: bool) -> tuple[Self, float]:
+        return self, np.inf
+
     def attacks(self, sample: Sample, capacity: Floats, rng: np.random.Generator) -> list[Pattern]:
         parts = families.branches(self.grid, capacity)
         return [*families.all_day(self.grid, parts), *families.at_random(self.grid, rng)]
+
+    def on(self, network: Network) -> Self:
+        return replace(self, grid=self.grid.rebuilt(network))
 
     def regridded(self, space: int = 1, time: int = 1, extra_days: int = 0) -> Self:
         return replace(self, settings=replace(self.settings, steps=self.settings.steps * time))

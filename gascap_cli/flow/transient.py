@@ -22,13 +22,14 @@ from gascap_cli.flow.kernels.march import (
 )
 from gascap_cli.flow.kernels.smooth_max import LOWEST
 from gascap_cli.flow.kernels.step import Scheme
-from gascap_cli.flow.patterns import SWITCHING, Pattern, as_table
+from gascap_cli.flow.patterns import SWITCHING, Pattern, all_day, as_table, branches
 from gascap_cli.flow.programs import Plan, plan, straight
 from gascap_cli.flow.scheme import build_scheme, narrowest_range
 from gascap_cli.flow.settings import FlowSettings
 from gascap_cli.flow.spread import measure_spread
 from gascap_cli.flow.tree import Grid, Tree
 from gascap_cli.jit.lanes import LANES, from_blocks, scratch, space, to_blocks
+from gascap_cli.network import Network
 
 WARM_UPS = (2, 4, 8, 16, 24, 48, 96, 192, 384)  # hours; the first that settles the pressures is taken
 
@@ -50,6 +51,7 @@ class Transient:
     spread: Floats
     settling: int = WARM_UPS[0]  # hours after which the network has forgotten how it started
     extra_days: int = 0  # of warm-up
+    frozen_at: Floats | None = None  # a capacity that decides the switches in place of the given one
 
     has_memory = True
 
@@ -81,7 +83,7 @@ class Transient:
         return self.cost_of(self.patterns)
 
     def cost_of(self, patterns: Sequence[Pattern]) -> float:
-        return 2.0 * len(self.plan(patterns).forward.hour) * self.settings.steps / HOURS * self.grid.points
+        return 3.5 * len(self.plan(patterns).forward.hour) * self.settings.steps / HOURS * self.grid.points
 
     def adapted(
         self, sample: Sample, capacity: Floats, floor: float, rng: np.random.Generator | None = None
@@ -96,6 +98,16 @@ class Transient:
             if chosen != flow.patterns
             else flow
         )
+
+    def continuous(self, capacity: Floats, rough: bool) -> tuple[Self, float]:
+        """The switching worst case jumps. At first patterns held all day replace it, then its switches freeze."""
+        if SWITCHING not in self.patterns:
+            return self, np.inf
+        if self.settings.worst_case == "corners":
+            return replace(self, frozen_at=capacity), np.inf
+        if rough:
+            return replace(self, patterns=tuple(all_day(self.grid, branches(self.grid, capacity)))), np.inf
+        return replace(self, frozen_at=capacity), 0.1
 
     def attacks(self, sample: Sample, capacity: Floats, rng: np.random.Generator) -> list[Pattern]:
         return screening.attacks(self, sample, capacity, rng)
@@ -127,9 +139,12 @@ class Transient:
                 return hours
         return WARM_UPS[-1]
 
+    def on(self, network: Network) -> Self:
+        return replace(self, grid=self.grid.rebuilt(network))
+
     def regridded(self, space: int = 1, time: int = 1, extra_days: int = 0) -> Self:
         """Every pipe gets `space` times its segments, also one that is shorter than `segment_length`."""
-        grid = self.grid.recut(space * np.bincount(self.grid.pipe, minlength=self.grid.network.size))
+        grid = self.grid.rebuilt(self.grid.network, space)
         spread = np.tile([float(self.spread.max()), 1.0], (grid.points, 1))
         spread[grid.node_point] = self.spread.reshape(-1, 2)[self.grid.node_point]
         settings = replace(self.settings, steps=self.settings.steps * time)
@@ -141,7 +156,9 @@ class Transient:
     def _drive_for(self, program: Program, loads: Floats, capacity: Floats) -> Drive:
         if program.use.min() >= 0:
             return self._drive(loads, capacity, np.empty((0, 0, 0, 0, LANES)))
-        use = steady.switching_use(self.grid.tree, loads, capacity)
+        use = steady.switching_use(
+            self.grid.tree, loads, capacity if self.frozen_at is None else self.frozen_at
+        )
         return self._drive(
             loads, capacity, use.reshape(len(loads), HOURS, loads.shape[1] // HOURS, *use.shape[2:])
         )

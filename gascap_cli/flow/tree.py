@@ -55,8 +55,10 @@ class Grid:
     def sites(self) -> int:
         return len(self.tree.site_point)
 
-    def recut(self, segments: Ints) -> "Grid":
-        return build_grid(self.network, segments, self.series_nodes, self.exit_nodes)
+    def rebuilt(self, network: Network, finer: int = 1) -> "Grid":
+        """For a network of the same shape, with each segment cut into `finer` parts."""
+        segments = finer * np.bincount(self.pipe, minlength=network.size)
+        return build_grid(network, segments, self.series_nodes, self.exit_nodes)
 
     def by_site(self, capacity: Floats) -> Floats:
         """An (exits, 24) capacity table as (24, sites)."""
@@ -66,11 +68,20 @@ class Grid:
 
     def bounding_nodes(self, point: int, upper: bool) -> list[int]:
         """The nodes whose bound is the point's bound. Inside a pipe, the node at its far end."""
-        nodes = np.flatnonzero(self.node_point == point)
-        if not len(nodes):
-            return [int(self.pipe[point])]
-        bounds = (self.network.max_pressure if upper else -self.network.min_pressure)[nodes]
-        return nodes[bounds == bounds.min()].tolist()
+        return self._bounding_nodes[upper].get(int(point)) or [int(self.pipe[point])]
+
+    @cached_property
+    def _bounding_nodes(self) -> list[dict[int, list[int]]]:
+        sides: list[dict[int, list[int]]] = [{}, {}]
+        for side, own, merged in zip(
+            sides,
+            (self.network.min_pressure, self.network.max_pressure),
+            (self.tree.low, self.tree.high),
+            strict=True,
+        ):
+            for node in np.flatnonzero(own == merged[self.node_point]).tolist():
+                side.setdefault(int(self.node_point[node]), []).append(node)
+        return sides
 
     @cached_property
     def feeds(self) -> Flags:

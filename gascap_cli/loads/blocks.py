@@ -3,7 +3,7 @@
 import numpy as np
 
 from gascap_cli.arrays import Floats
-from gascap_cli.jit.lanes import from_blocks, space, to_blocks
+from gascap_cli.jit.lanes import from_blocks, scratch, to_blocks
 from gascap_cli.loads import kernels
 from gascap_cli.loads.model import LoadModel
 
@@ -14,9 +14,9 @@ _KERNELS = {
 
 
 def load_blocks(model: LoadModel, parameters: Floats, steps: int) -> Floats:
-    """The loads of (days, series × parameters), cut off at zero."""
+    """The loads of (days, series × parameters), cut off at zero, in this thread's work space."""
     blocks = to_blocks(parameters.reshape(-1, *model.mean.shape))
-    loads = space(len(blocks), steps, len(model.scale), zeroed=False)
+    loads = scratch("loads", len(blocks), steps, len(model.scale))
     _KERNELS[model.name][0](blocks, model.scale, loads)
     return loads
 

@@ -29,7 +29,10 @@ def solution_keys(scenario: Scenario, solution: Solution) -> dict[str, Any]:
             {key: getattr(bottleneck, key) for key in ("node", "bound", "share", "against", "hour_shares")}
             for bottleneck in solution.bottlenecks
         ],
-        "levers": [{"change": each.change, "name": each.name, "gain": each.gain} for each in solution.levers],
+        "levers": [
+            {"change": each.change, "name": each.name, "marginal_gain": each.marginal_gain, "gain": each.gain}
+            for each in solution.levers
+        ],
         "patterns": solution.patterns,
         "timings": solution.timings,
     }
@@ -51,7 +54,10 @@ def read_solution(keys: Mapping[str, Any]) -> Solution:
             Bottleneck(b["node"], b["bound"], float(b["share"]), _hourly(b["hour_shares"]), b["against"])
             for b in keys["bottlenecks"]
         ),
-        levers=tuple(Lever(each["change"], each["name"], _number(each["gain"])) for each in keys["levers"]),
+        levers=tuple(
+            Lever(each["change"], each["name"], _number(each["marginal_gain"]), each["gain"])
+            for each in keys["levers"]
+        ),
         point_cost=_number(keys["point_cost"]) if solved else 0.0,
         patterns=tuple(keys["patterns"]),
         warnings=tuple(keys["warnings"]),

@@ -40,17 +40,23 @@ def bottlenecks_csv(scenario: Scenario, solution: Solution) -> str:
 
 
 def levers_csv(solution: Solution) -> str:
+    def both_ways(gain: float | None) -> list[float | None]:
+        if gain is None:
+            return [None, None]
+        return [round(gain, 5), round(100 * gain / solution.objective, 4) if solution.objective > 0 else None]
+
     rows = (
         [
             lever.change,
             lever.name,
             _LEVER_STEPS[lever.change],
-            round(lever.gain, 5),
-            round(100 * lever.gain / solution.objective, 4) if solution.objective > 0 else None,
+            *both_ways(lever.marginal_gain),
+            *both_ways(lever.gain),
         ]
         for lever in solution.levers
     )
-    return csv_text(["change", "name", "step", "gain_kg_per_s", "gain_percent"], rows)
+    gains = ["marginal_gain_kg_per_s", "marginal_gain_percent", "gain_kg_per_s", "gain_percent"]
+    return csv_text(["change", "name", "step", *gains], rows)
 
 
 def violation_row(violation: Violation, day_start: int) -> dict[str, object]:

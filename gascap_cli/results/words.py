@@ -72,7 +72,8 @@ def main_bottlenecks(solution: Solution, most: int = 4) -> tuple[Bottleneck, ...
 
 
 def main_levers(solution: Solution, most: int = 3) -> tuple[Lever, ...]:
-    return tuple(lever for lever in solution.levers[:most] if lever.gain > 1e-4 * solution.objective)
+    """Of those whose whole step was tried. Below a thousandth of the objective, a gain is lost in noise."""
+    return tuple(lever for lever in solution.levers[:most] if (lever.gain or 0.0) > 1e-3 * solution.objective)
 
 
 def main_hours(hour_shares: Sequence[float], day_start: int) -> list[str]:
@@ -101,17 +102,15 @@ def bottleneck_sentence(scenario: Scenario, bottleneck: Bottleneck) -> str:
     return f"{text}. The {other} keeps the entry pressure from going {'higher' if low else 'lower'}."
 
 
-def lever_action(lever: Lever, part: float = 1.0) -> str:
+def lever_action(lever: Lever) -> str:
     if lever.change == "resistance":
-        return f"{10 * part:g}% less resistance in pipe {lever.name}"
+        return f"10% less resistance in pipe {lever.name}"
     direction = "lower" if lever.change == "min_pressure" else "higher"
-    return f"A {BOUND_NAMES[lever.change]} {part:g} bar {direction} at {lever.name}"
+    return f"A {BOUND_NAMES[lever.change]} 1 bar {direction} at {lever.name}"
 
 
 def lever_sentence(scenario: Scenario, solution: Solution, lever: Lever) -> str:
-    """Gains are slopes. A steep one would not last for a whole bar, so it is told for a tenth of the step."""
-    part = 0.1 if lever.gain > 0.25 * solution.objective > 0 else 1.0
-    return f"{lever_action(lever, part)} adds about {capacity_change(scenario, solution, part * lever.gain)}."
+    return f"{lever_action(lever)} adds about {capacity_change(scenario, solution, lever.gain or 0.0)}."
 
 
 def point_cost_sentence(scenario: Scenario, solution: Solution) -> str:

@@ -55,7 +55,7 @@ def write_result(folder: Path, files: Mapping[str, bytes | str], inputs: Iterabl
     # Even if edited, an earlier capacity table must not stay beside a level that is out of reach.
     earlier = (folder / stored.SUMMARY).exists() and (folder / RESOLVED_SCENARIO).exists()
     gone = {stored.CAPACITY: None} if earlier and not written_by_gascap(folder / stored.CAPACITY) else {}
-    outdates = ("check", "plot", "report")
+    outdates = ("check", "plot", "comparison", "report")
     return publish(folder, {**gone, **files}, group="solve", outdates=outdates, inputs=inputs)
 
 

@@ -203,6 +203,11 @@ class SolverKeys(Section, title="solver"):
         description="How many leading directions of the loads the spherical-radial decomposition covers. "
         "`all` is the paper's method.",
     )
+    certify_on_finer_grid: bool = Field(
+        default=False,
+        description="Makes the promise hold also on a grid twice as fine in space and time. Set it when "
+        "`solve` warns that the grid is too coarse. A transient solve then takes about four times as long.",
+    )
 
 
 def _inline_or_file(value: Any) -> str:

@@ -73,7 +73,9 @@ def _resolve(content: Any, source: Path | None, faults: list[Fault]) -> Scenario
         demand=loads.demand(number) if loads else None,
         offer=demand.build_offer(keys.capacity, exits, number),
         flow=flow,
-        solver=SolverSettings(keys.solver.seed, keys.solver.radial_dimensions),
+        solver=SolverSettings(
+            keys.solver.seed, keys.solver.radial_dimensions, keys.solver.certify_on_finer_grid
+        ),
         day_start=units.parse_clock(load_keys.day_start) if load_keys else 0,
         notes=tuple(findings.notes),
         source=source,

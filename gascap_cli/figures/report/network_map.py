@@ -75,8 +75,12 @@ def network_map(scenario: Scenario, solution: Solution, bottlenecks: list[str]) 
         note = f"{network.names[node]}: {bounds}"
         nodes.append(Node(x, y, radii[node], kinds[node], ranks.get(node, []), note, labels[node], spot))
 
-    gains = [lever for lever in solution.levers if lever.change == "resistance" and lever.gain > 0]
-    marked = {lever.name for lever in gains[:_MOST_MARKED_PIPES] if lever.gain >= 0.1 * gains[0].gain}
+    gains = [lever for lever in solution.levers if lever.change == "resistance" and lever.marginal_gain > 0]
+    marked = {
+        lever.name
+        for lever in gains[:_MOST_MARKED_PIPES]
+        if lever.marginal_gain >= 0.1 * gains[0].marginal_gain
+    }
     links = []
     for node in range(1, network.size):
         name = network.link_names[node]

@@ -1,0 +1,166 @@
+"""Measures the probability on fresh lines, unsmoothed, and scales a table until its level is certain."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from gascap_cli.arrays import Floats
+from gascap_cli.capacity.focus import Focus
+from gascap_cli.capacity.problem import SHARP, Problem
+from gascap_cli.capacity.records import Probability
+from gascap_cli.chance.gaussian import leading_axes
+from gascap_cli.chance.radial import SCRAMBLINGS, Decomposition, Derivatives, Estimate, radial_dimensions
+from gascap_cli.errors import NumericalError
+
+MARGIN_COST = 8e-4  # the share of capacity that the width of the confidence interval should cost
+_DIGITS = 5
+_WORK = 3e9  # rough nanoseconds for one estimate
+_PASSES = 15  # over a day, for one line
+_LINES = (256, 8192)  # in each scrambling
+_PILOT_LINES = 64
+_MOST_TRIALS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Gauge:
+    problem: Problem
+    decomposition: Decomposition
+
+    @property
+    def most_lines(self) -> int:
+        return self.problem.affordable(_WORK / (SCRAMBLINGS * _PASSES), *_LINES)
+
+    def measure(self, table: Floats, lines: int, gradient: bool = False) -> Estimate:
+        problem = self.problem
+        derivatives = Derivatives(
+            lambda points: problem.by_point(points, table, SHARP),
+            lambda points, weights: problem.gradient(points, table, SHARP, weights)[0],
+        )
+        return self.decomposition.estimate(
+            lambda points: problem.excess(points, table), lines, derivatives if gradient else None
+        )
+
+    def lines_for(self, margin: float, known: Estimate, lines: int) -> int:
+        """Sobol errors fall a little faster than with the square root of the number of lines."""
+        growth = max(known.margin / max(margin, 1e-12), 1.0) ** (1 / 0.6)
+        return int(np.clip(lines * 2 ** np.round(np.log2(growth)), _LINES[0], self.most_lines))
+
+
+def gauge_for(problem: Problem, focus: Focus, radial: int | str, seeds: np.random.SeedSequence) -> Gauge:
+    dimension, axes = problem.gaussian.dimension, focus.axes
+    if radial == "auto":
+        radial = radial_dimensions(focus.normals, axes)
+    count = dimension if isinstance(radial, str) else min(radial, dimension)
+    if count > axes.shape[1]:
+        axes = leading_axes(focus.normals, count)
+    seed = int(seeds.spawn(1)[0].generate_state(1)[0])
+    return Gauge(
+        problem, Decomposition(problem.gaussian, axes, count, seed, accuracy=1e-3 * (1 - problem.level))
+    )
+
+
+def as_probability(estimate: Estimate, level: float) -> Probability:
+    value = min(max(estimate.value, 0.0), 1.0)
+    return Probability(level, value, max(value - estimate.margin, 0.0), min(value + estimate.margin, 1.0))
+
+
+def measure_unsold(gauge: Gauge, table: Floats) -> Estimate:
+    """The probability with nothing sold, as exactly as it takes to compare it with the level."""
+    level, lines = gauge.problem.level, _PILOT_LINES
+    while True:
+        estimate = gauge.measure(table, lines)
+        clear = estimate.margin < (
+            0.02 * (estimate.value - level) if estimate.value > level else 5e-3 * (1 - level)
+        )
+        if clear or lines >= gauge.most_lines:
+            return estimate
+        lines = min(4 * lines, gauge.most_lines)
+
+
+def certify(gauge: Gauge, table: Floats, limit: Floats) -> tuple[Floats, Estimate]:
+    """The largest multiple of `table`, within `limit`, whose 95% lower bound reaches the level."""
+    level = gauge.problem.level
+    pilot = gauge.measure(table, _PILOT_LINES, gradient=True)
+    losses = -table * (0.0 if pilot.gradient is None else pilot.gradient)
+    # An amount at its `max` stays there, unless such amounts are what costs the probability.
+    moving = table < limit
+    if losses[moving].sum() <= 0.2 * losses.sum():
+        moving = np.ones_like(moving)
+    slope = max(float(losses[moving].sum()), 0.0)
+
+    def scaled(step: float) -> Floats:
+        factor = np.exp(np.where(moving, step, min(0.0, step + 0.1)))
+        return np.where(factor * table >= limit, limit, _rounded_down(factor * table))
+
+    step, pilot, slope = _search(
+        lambda table: gauge.measure(table, _PILOT_LINES), scaled, 0.0, pilot, slope, level, False
+    )
+    lines = gauge.lines_for(
+        min(MARGIN_COST * max(slope, 0.5 * (1 - level)), 0.01 * (1 - level)), pilot, _PILOT_LINES
+    )
+
+    # Many lines measure one table. A few of them then measure how a nearby table differs from it,
+    # which is unbiased and adds next to no variance.
+    anchor, few = gauge.measure(scaled(step), lines), max(_PILOT_LINES, lines // 32)
+    offset = (
+        anchor.replicates - (pilot if few == _PILOT_LINES else gauge.measure(scaled(step), few)).replicates
+    )
+
+    def precise(table: Floats) -> Estimate:
+        return Estimate(gauge.measure(table, few).replicates + offset)
+
+    step, estimate, _ = _search(precise, scaled, step, anchor, slope, level, True)
+    return scaled(step), estimate
+
+
+def _search(
+    measure: Callable[[Floats], Estimate],
+    scaled: Callable[[float], Floats],
+    step: float,
+    estimate: Estimate,
+    slope: float,
+    level: float,
+    final: bool,
+) -> tuple[float, Estimate, float]:
+    """Newton's method on the logarithm of the multiple, with a bracket for where the probability jumps.
+
+    The `final` search brings the lower bound just above the level. The other only comes within its error.
+    """
+    best: tuple[float, Estimate] | None = None
+    failed, stride = np.inf, 2e-3
+    for _ in range(_MOST_TRIALS):
+        band = max(0.2 * estimate.margin if final else 2 * estimate.margin, 0.15 * MARGIN_COST * slope)
+        surplus = estimate.value - level + (-estimate.margin if final else band / 2)
+        if surplus >= 0:
+            best = step, estimate
+            if surplus <= band or np.array_equal(scaled(step + 1), scaled(step)):
+                break
+        elif not scaled(step).any():
+            return step, estimate, slope
+        else:
+            failed = step
+        lowest = best[0] if best else -np.inf
+        if failed - lowest < 0.15 * MARGIN_COST:
+            break
+        aim, previous = surplus - band / 2, step
+        newton = slope > 0 and abs(aim) < 0.5 * (1 - level) and stride < 0.02
+        step += float(np.clip(aim / slope, -0.2, 0.2) if newton else np.copysign(stride, aim))
+        if not lowest < step < failed:
+            step = (lowest + failed) / 2
+        before, estimate, stride = estimate, measure(scaled(step)), 2 * stride
+        seen = (before.value - estimate.value) / (step - previous)
+        if seen > 0 and band < abs(before.value - estimate.value) < 0.5 * (1 - level):
+            slope = seen  # the gradient is only approximate under `switching`, and far from the start
+    if best is None:
+        raise NumericalError(
+            "No capacity could be certified. Try another `solver.seed`, or a lower probability."
+        )
+    return *best, slope
+
+
+def _rounded_down(table: Floats) -> Floats:
+    """To the digits that are published, so the certified table is the very one in the file."""
+    largest = table.max(axis=1, keepdims=True)
+    decimals = np.clip(_DIGITS - 1 - np.floor(np.log10(np.maximum(largest, 1e-300))), 0, 9)
+    return np.floor(table * 10**decimals) / 10**decimals
