@@ -60,7 +60,10 @@ def made_up_solution(scenario, reached=True):
             Bottleneck(exits[-1], "min_pressure", 0.72, (0.0,) * 8 + (0.36, 0.36) + (0.0,) * 14, entry),
             Bottleneck(exits[0], "max_pressure", 0.28, (0.28,) + (0.0,) * 23, None),
         ),
-        levers=(Lever("resistance", f"to {exits[-1]}", 120.0), Lever("min_pressure", exits[-1], 80.0))
+        levers=(
+            Lever("resistance", f"to {exits[-1]}", 120.0, 120.0),
+            Lever("min_pressure", exits[-1], 80.0, 80.0),
+        )
         if reached
         else (),
         point_cost=55.0 if reached else 0.0,

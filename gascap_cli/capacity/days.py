@@ -48,7 +48,7 @@ def describe_days(flow: Flow, loads: Floats, count: int, table: Floats, patterns
     newcomers[:, grid.exit_nodes] = done.use[:count, :, grid.exit_site].transpose(0, 2, 1) * table[:, hours]
     low, high = steady.judged_bounds(grid.tree)
     pressures = done.pressures[:count]
-    feasible = ((pressures >= low) & (pressures <= high)).all(axis=(1, 2))
+    feasible = np.maximum(low - pressures, pressures - high).max(axis=(1, 2)) <= 0
     labels = tuple(pattern.label for pattern in done.patterns[:count])
     return Days(
         step_times(steps),

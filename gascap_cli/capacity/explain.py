@@ -1,13 +1,13 @@
 """Reads a capacity table: which bounds limit it, and what of it can be held to the end of the day."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 
 import numpy as np
 
 from gascap_cli.arrays import HOURS, Floats
 from gascap_cli.capacity.focus import Draw
 from gascap_cli.capacity.problem import Problem
-from gascap_cli.capacity.records import Bottleneck
+from gascap_cli.capacity.records import Bottleneck, Bound
 from gascap_cli.capacity.replay import violations
 
 _MOST_DAYS = 2048
@@ -26,22 +26,22 @@ def bottlenecks(problem: Problem, draw: Draw, table: Floats) -> tuple[Bottleneck
     failing = np.flatnonzero(problem.excess(draw.points, table) > 0)[:days]
     if not len(failing):
         return ()
-    capacity = flow.grid.by_site(table)
-    found = problem.in_pieces(
-        lambda part: violations(flow, problem.loads(draw.points[failing[part]]), capacity)[
-            : part.stop - part.start
-        ],
-        len(failing),
-    )
-    shares: dict[tuple, Floats] = defaultdict(lambda: np.zeros(HOURS))
-    opponents: dict[tuple, Counter] = defaultdict(Counter)
+    found = violations(problem, draw.points[failing], table)
+    shares: dict[tuple[str, Bound], Floats] = defaultdict(lambda: np.zeros(HOURS))
+    opponents: dict[tuple[str, Bound], dict[str | None, float]] = defaultdict(lambda: defaultdict(float))
     weights = draw.weights[failing] / draw.weights[failing].sum()
-    for breach, weight in zip((breach for part in found for breach in part), weights, strict=True):
+    for breach, weight in zip(found, weights, strict=True):
         key = breach.violation.node, breach.violation.bound
-        shares[key][breach.hour] += weight
+        shares[key] += weight * breach.hours
         opponents[key][breach.against] += weight
     listed = [
-        Bottleneck(*key, float(hours.sum()), tuple(hours.tolist()), opponents[key].most_common(1)[0][0])
-        for key, hours in shares.items()
+        Bottleneck(
+            node,
+            bound,
+            float(hours.sum()),
+            tuple(hours.tolist()),
+            max(opponents[node, bound].items(), key=lambda seen: seen[1])[0],
+        )
+        for (node, bound), hours in shares.items()
     ]
     return tuple(sorted(listed, key=lambda bottleneck: -bottleneck.share))

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from gascap_cli.arrays import Floats
-from gascap_cli.capacity.problem import SHARP, Problem
+from gascap_cli.capacity.problem import FINEST_FLOOR, SHARP, Problem
 from gascap_cli.chance.gaussian import leading_axes
 from gascap_cli.chance.quantile import resample, shifted_sample, smooth_quantile
 
+_FIRST_DAYS = 512
 _BOUNDARY_DAYS = 192
 _MOST_AXES = 32
 _LONGEST_SHIFT = 5.0
@@ -33,9 +34,19 @@ class Focus:
         return Draw(z, problem.gaussian.at(z), weights)
 
 
-def unfocused(problem: Problem) -> Focus:
+def _unfocused(problem: Problem) -> Focus:
     nothing = np.zeros((0, problem.gaussian.dimension))
     return Focus(nothing, nothing, leading_axes(nothing, _MOST_AXES))
+
+
+def first_look(problem: Problem, table: Floats, seeds: np.random.SeedSequence) -> tuple[Problem, Focus]:
+    """The problem adapted to the table, and its focus. The second round reaches a boundary far out."""
+    focus = _unfocused(problem)
+    for _ in range(2):
+        draw = focus.draw(problem, _FIRST_DAYS, seeds)
+        problem = problem.adapted(problem.sample(draw.points, draw.weights), table, FINEST_FLOOR)
+        focus = focus_on(problem, draw, table)
+    return problem, focus
 
 
 def focus_on(problem: Problem, draw: Draw, table: Floats) -> Focus:
@@ -47,7 +58,7 @@ def focus_on(problem: Problem, draw: Draw, table: Floats) -> Focus:
     lengths = np.linalg.norm(slopes, axis=1)
     random = lengths > 1e-3  # other bounds bind on all days or on none
     if not random.any():
-        return unfocused(problem)
+        return _unfocused(problem)
     chosen, lengths = chosen[random], lengths[random]
     normals = slopes[random] / lengths[:, None]
     distances = (normals * draw.z[chosen]).sum(axis=1) + (edge.value - top[chosen]) / lengths

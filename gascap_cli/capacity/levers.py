@@ -38,8 +38,12 @@ def levers(
     if not steepest:
         return tuple(lever for lever, _ in slopes)
 
+    flow, _ = problem.flow.continuous(
+        problem.flow.grid.by_site(constraint.variables.table(amounts)), rough=True
+    )
+
     def best(network: Network, start: Floats) -> Floats:
-        changed = replace(problem, flow=problem.flow.on(network))
+        changed = replace(problem, flow=flow.on(network))
         quick = Constraint(changed, constraint.variables, draw, problem.level, _WIDTH, _BLUR)
         found = descend(quick, start, np.inf, _TOLERANCE, _MOST_STEPS)
         return np.minimum(found.amounts * np.exp(found.shortfall), constraint.variables.limit)

@@ -5,20 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gascap_cli.arrays import Floats
-from gascap_cli.capacity.descent import Constraint, descend
+from gascap_cli.arrays import HOURS, Floats
+from gascap_cli.capacity.descent import Constraint, Risk, descend
 from gascap_cli.capacity.focus import Draw, Focus, focus_on
 from gascap_cli.capacity.inputs import Progress
 from gascap_cli.capacity.problem import FINEST_FLOOR, Problem
+from gascap_cli.capacity.ties import even_out
 from gascap_cli.capacity.variables import Variables
 
 
 class Stage(NamedTuple):
-    width: float
+    width: float  # see `Constraint`
     blur: float
-    floor: float
+    floor: float  # see `measure_spread`
     days: float  # as a share of the last stage's
-    tolerance: float
+    tolerance: float  # relative, of the objective
     overlooked: float  # repeat the stage if newly found inequalities fail this share of 1 - p more days
     late: bool  # from here on the flow model is exact, and the stress patterns are tried
 
@@ -39,6 +40,8 @@ _FEWEST_DAYS = 128
 class Optimum:
     amounts: Floats
     constraint: Constraint  # of the last descent
+    risk: Risk
+    price: float  # see `Constraint.price`; zero when only `max` limits the capacity
     problem: Problem  # with all that can bind at `amounts`
     focus: Focus
     converged: bool
@@ -51,28 +54,25 @@ def optimise(
     unsold_probability: float,
     seeds: np.random.SeedSequence,
     progress: Progress,
-    start: Floats | None = None,
+    start: Floats | None,
 ) -> Optimum:
-    """`start` is any positive direction, by default the exits' reach."""
+    """The search begins with a multiple of the table `start`, or else of the exits' reach."""
     rng = np.random.default_rng(seeds.spawn(1)[0])
     draw = focus.draw(problem, _days(problem, STAGES[0]), seeds)
-    level = _level(problem, variables, draw, unsold_probability)
-    amounts = _largest_multiple(problem, variables, draw, level, variables.reach if start is None else start)
-    problem = problem.adapted(
-        problem.sample(draw.points, draw.weights), variables.table(amounts), STAGES[0].floor
+    direction = variables.reach if start is None else variables.gather(start)
+    amounts = _largest_multiple(
+        problem, variables, draw, _level(problem, draw, unsold_probability), direction
     )
+    table = variables.table(amounts)
+    problem = problem.adapted(problem.sample(draw.points, draw.weights), table, STAGES[0].floor)
     for number, stage in enumerate(STAGES):
-        progress("Optimising", number / len(STAGES))
+        progress("Optimising", (number / len(STAGES)) ** 2)
         for _ in range(_MOST_REPEATS):
-            focus = focus_on(problem, draw, variables.table(amounts))
+            focus = focus_on(problem, draw, table)
             draw = focus.draw(problem, _days(problem, stage), seeds)
-            problem = problem.adapted(
-                problem.sample(draw.points, draw.weights), variables.table(amounts), stage.floor
-            )
-            level = _level(problem, variables, draw, unsold_probability)
-            flow, growth = problem.flow.continuous(
-                problem.flow.grid.by_site(variables.table(amounts)), not stage.late
-            )
+            problem = problem.adapted(problem.sample(draw.points, draw.weights), table, stage.floor)
+            flow, growth = problem.flow.continuous(problem.flow.grid.by_site(table), rough=not stage.late)
+            level = _level(problem, draw, unsold_probability)
             constraint = Constraint(
                 replace(problem, flow=flow), variables, draw, level, stage.width, stage.blur
             )
@@ -80,18 +80,22 @@ def optimise(
                 constraint, amounts, growth, stage.tolerance, _MOST_STEPS
             )
 
-            table = variables.table(amounts)
+            # The descent exploits whatever its inequalities leave out, so look for new ones on new days.
+            table, stand_in = variables.table(amounts), flow.patterns != problem.flow.patterns
             draw = focus.draw(problem, max(len(draw.z), 4 * _FEWEST_DAYS), seeds)
-            problem = problem.adapted(
-                problem.sample(draw.points, draw.weights), table, stage.floor, rng if stage.late else None
-            )
-            held, holds = (_holding(each, draw, table) for each in (constraint.problem, problem))
-            complete = held - holds <= stage.overlooked * (1 - problem.level)
-            if complete or (
-                flow.patterns != problem.flow.patterns and not set(flow.patterns) < set(problem.flow.patterns)
-            ):
+            sample = problem.sample(draw.points, draw.weights)
+            problem = problem.adapted(sample, table, stage.floor, rng if stage.late else None)
+            overlooked = _holding(constraint.problem, draw, table) - _holding(problem, draw, table)
+            complete = stand_in or overlooked <= stage.overlooked * (1 - problem.level)
+            if complete:
                 break
-    return Optimum(amounts, constraint, problem, focus_on(problem, draw, table), converged and complete)
+
+    risk = constraint.at(amounts)
+    price = constraint.price(amounts, risk) if (amounts < variables.limit).any() else 0.0
+    focus = focus_on(problem, draw, table)
+    return Optimum(
+        even_out(constraint, amounts, risk), constraint, risk, price, problem, focus, converged and complete
+    )
 
 
 def _days(problem: Problem, stage: Stage) -> int:
@@ -101,12 +105,13 @@ def _days(problem: Problem, stage: Stage) -> int:
 
 
 def _holding(problem: Problem, draw: Draw, table: Floats) -> float:
+    """By the problem's working set alone."""
     return float(draw.weights @ (problem.values(draw.points, table, 0.0)[0] <= 0))
 
 
-def _level(problem: Problem, variables: Variables, draw: Draw, unsold_probability: float) -> float:
+def _level(problem: Problem, draw: Draw, unsold_probability: float) -> float:
     """The level for this sample: it leaves to the newcomers the same share of good days as the true one."""
-    unsold = problem.holding(draw.points, draw.weights, np.zeros(variables.index.shape))
+    unsold = problem.holding(draw.points, draw.weights, np.zeros((len(problem.flow.grid.exit_site), HOURS)))
     return float(max(unsold, 0.5 * unsold_probability)) * problem.level / unsold_probability
 
 

@@ -1,7 +1,7 @@
 """What the numerics return: frozen records. Flows are in kg/s, pressures in Pa and times in hours."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from gascap_cli.arrays import Flags, Floats
@@ -53,15 +53,15 @@ class Solution:
     exits: tuple[str, ...]
     capacity: Floats | None  # (exits, 24), already rounded to the digits that capacity.csv holds
     probability: Probability
-    objective: float  # total: the weighted sum over exits and hours. fair: the weighted geometric mean
-    converged: bool  # False: the probability holds, but more capacity may exist (a warning says so)
-    bottlenecks: tuple[Bottleneck, ...]  # largest share first
-    levers: tuple[Lever, ...]  # those with a `gain` first, and then by size
-    point_cost: float  # objective lost for each 0.01 more probability, to first order
-    patterns: tuple[str, ...]  # transient flow: the newcomer patterns that limit the answer
-    warnings: tuple[str, ...]  # whole sentences, each naming its remedy
-    seed: int
-    timings: Mapping[str, float]  # seconds
+    objective: float = 0.0  # the weighted sum over exits and hours; under `fair` their geometric mean
+    converged: bool = True  # False: the probability holds, but more capacity may exist
+    bottlenecks: tuple[Bottleneck, ...] = ()  # largest share first
+    levers: tuple[Lever, ...] = ()  # those with a `gain` first, and then by size
+    point_cost: float = 0.0  # objective lost for each 0.01 more probability, to first order
+    patterns: tuple[str, ...] = ()  # transient flow: the newcomer patterns that were imposed
+    warnings: tuple[str, ...] = ()  # whole sentences, each naming its remedy
+    seed: int = 0
+    timings: Mapping[str, float] = field(default_factory=dict)  # seconds
 
 
 @dataclass(frozen=True)

@@ -29,17 +29,18 @@ def grid_warning(scenario: Scenario, problem: Problem, draw: Draw, table: Floats
     there = f"the probability is {np.clip(problem.level + move, 0, 1):.3f}"
     if move > 0:
         return f"On a grid twice as fine {there}, so this grid wastes some capacity. Try {setting}."
-    there += (
-        f", and holding the level would cost about {_cost(problem, finer, draw, table):.1%} of the capacity"
-    )
+    cost = _cost(problem, finer, draw, table)
+    if cost < 1:
+        there += f", and holding the level would cost about {cost:.1%} of the capacity"
     if scenario.solver.certify_on_finer_grid:
         return (
-            f"The capacity holds on a grid twice as fine, but the grid has not converged: on one four times as "
-            f"fine {there}. Try {setting}. Surges from a wide range of entry pressure converge slowly."
+            "The capacity holds on a grid twice as fine, but the grid has not converged: on one four "
+            f"times as fine {there}. Try {setting}."
         )
     return (
         f"The grid is too coarse for this answer: on one twice as fine {there}. Set "
-        f"`solver.certify_on_finer_grid: true` to make it hold there too. For more accuracy also try {setting}."
+        "`solver.certify_on_finer_grid: true` to make it hold there too. "
+        f"For more accuracy also try {setting}."
     )
 
 

@@ -5,22 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from gascap_cli.arrays import Floats
-from gascap_cli.capacity import explain
+from gascap_cli.arrays import HOURS, Floats
 from gascap_cli.capacity.cautions import cautions
 from gascap_cli.capacity.certify import as_probability, certify, gauge_for, measure_unsold
-from gascap_cli.capacity.focus import focus_on, unfocused
-from gascap_cli.capacity.inputs import Progress, Scenario, silent
+from gascap_cli.capacity.explain import bottlenecks
+from gascap_cli.capacity.focus import first_look
+from gascap_cli.capacity.inputs import Offer, Progress, Scenario, silent
 from gascap_cli.capacity.levers import levers
-from gascap_cli.capacity.optimise import optimise
-from gascap_cli.capacity.problem import FINEST_FLOOR, pose
-from gascap_cli.capacity.records import Solution
-from gascap_cli.capacity.ties import even_out
+from gascap_cli.capacity.optimise import Optimum, optimise
+from gascap_cli.capacity.problem import FINEST_FLOOR, Problem, pose
+from gascap_cli.capacity.records import Probability, Solution
 from gascap_cli.capacity.variables import choose_variables
 from gascap_cli.errors import Fault, InputError
 from gascap_cli.jit import repeatable
 
-_FIRST_DAYS = 512
 _LEVER_DAYS = (2e6, 128, 1024)  # see `Problem.affordable`
 _EXPLAINED_DAYS = (2e8, 512, 8192)
 
@@ -33,103 +31,103 @@ def solve(scenario: Scenario, *, progress: Progress = silent) -> Solution:
 
 def solve_from(scenario: Scenario, start: Floats | None, progress: Progress = silent) -> Solution:
     """`start` is a positive (exits, 24) table whose shape the search begins with."""
-    started = time.perf_counter()
+    clock, settings = _Clock(), scenario.solver
+    seeds = np.random.SeedSequence(settings.seed)
     problem = as_given = pose(scenario)
-    _refuse_unbounded_exits(scenario, problem.flow.grid.node_point)
-    level, settings = scenario.probability, scenario.solver
+    _refuse_impossible_offers(scenario, problem)
     if settings.certify_on_finer_grid:
         problem = as_given.regridded(space=2, time=2)
-    seeds = np.random.SeedSequence(settings.seed)
-    variables = choose_variables(problem.flow.grid, problem.model, scenario.offer)
-    table = np.zeros(variables.index.shape)
+    table = np.zeros((len(scenario.exits), HOURS))
 
     progress("Checking the network with nothing sold", 0.0)
-    focus = unfocused(problem)
-    for _ in range(2):
-        draw = focus.draw(problem, _FIRST_DAYS, seeds)
-        problem = problem.adapted(problem.sample(draw.points, draw.weights), table, FINEST_FLOOR)
-        focus = focus_on(problem, draw, table)
-    unsold = as_probability(
-        measure_unsold(gauge_for(problem, focus, settings.radial_dimensions, seeds), table), level
-    )
-    solution = Solution(
-        "out-of-reach", scenario.exits, None, unsold, 0.0, True, (), (), 0.0, (), (), settings.seed, {}
-    )
-    timings = {"reach": time.perf_counter() - started}
+    problem, focus = first_look(problem, table, seeds)
+    estimate = measure_unsold(gauge_for(problem, focus, settings.radial_dimensions, seeds), table)
+    unsold = as_probability(estimate, problem.level)
+    solution = Solution("out-of-reach", scenario.exits, None, unsold, seed=settings.seed)
+    clock.lap("reach")
 
-    if unsold.lower >= level:
-        direction = None if start is None else variables.gather(start) / variables.gather(np.ones_like(start))
+    if unsold.lower >= problem.level:
+        variables = choose_variables(problem.flow.grid, problem.model, scenario.offer)
         optimum = optimise(
-            problem, variables, focus, unsold.estimate, seeds, _part(progress, 0.05, 0.75), direction
+            problem, variables, focus, unsold.estimate, seeds, _part(progress, 0.05, 0.7), start
         )
-        problem, focus, constraint = optimum.problem, optimum.focus, optimum.constraint
-        risk = constraint.at(optimum.amounts)
-        amounts = even_out(constraint, optimum.amounts, risk)
-        timings["optimise"] = time.perf_counter() - started - sum(timings.values())
+        problem, focus, table = optimum.problem, optimum.focus, variables.table(optimum.amounts)
+        clock.lap("optimise")
 
-        progress("Certifying on fresh days", 0.75)
+        progress("Certifying on fresh days", 0.7)
         if settings.certify_on_finer_grid:
-            sample, rng = (
-                as_given.sample(constraint.draw.points, constraint.draw.weights),
-                np.random.default_rng(settings.seed),
-            )
-            problem = replace(
-                problem, coarser=as_given.adapted(sample, variables.table(amounts), FINEST_FLOOR, rng)
-            )
+            draw = optimum.constraint.draw
+            sample, rng = as_given.sample(draw.points, draw.weights), np.random.default_rng(settings.seed)
+            problem = replace(problem, coarser=as_given.adapted(sample, table, FINEST_FLOOR, rng))
         gauge = gauge_for(problem, focus, settings.radial_dimensions, seeds)
-        table, estimate = certify(gauge, variables.table(amounts), variables.table(variables.limit))
-        timings["certify"] = time.perf_counter() - started - sum(timings.values())
+        table, estimate = certify(gauge, table, variables.table(variables.limit))
+        clock.lap("certify")
 
-        objective = _objective(scenario, table)
-        price = objective * constraint.price(optimum.amounts, risk) * bool((amounts < variables.limit).any())
-        solution = replace(
-            solution,
-            status="solved",
-            capacity=table,
-            probability=as_probability(estimate, level),
-            objective=objective,
-            converged=optimum.converged,
-            point_cost=0.01 * price * risk.by_level,
-            patterns=tuple(dict.fromkeys(pattern.label for pattern in problem.flow.patterns))
-            * problem.flow.has_memory,
-        )
+        progress("Trying what would raise the capacity", 0.85)
+        solution = _solved(scenario, optimum, table, as_probability(estimate, problem.level), seeds)
 
-        progress("Trying what would raise the capacity", 0.88)
-        draw = focus.draw(problem, problem.affordable(*_LEVER_DAYS), seeds)
-        solution = replace(
-            solution, levers=levers(constraint, amounts, -price * risk.by_network, objective, draw)
-        )
-
-    progress("Finding the bottlenecks", 0.95)
+    progress("Finding the bottlenecks, and testing the grid", 0.92)
     draw = focus.draw(problem, problem.affordable(*_EXPLAINED_DAYS), seeds)
-    solution = replace(solution, bottlenecks=explain.bottlenecks(problem, draw, table))
+    solution = replace(solution, bottlenecks=bottlenecks(problem, draw, table))
     warnings = cautions(scenario, solution, problem, draw)
-    timings["explain"] = time.perf_counter() - started - sum(timings.values())
-    return replace(solution, warnings=warnings, timings=timings | {"total": sum(timings.values())})
+    clock.lap("explain")
+    return replace(solution, warnings=warnings, timings=clock.laps | {"total": sum(clock.laps.values())})
+
+
+def _solved(
+    scenario: Scenario,
+    optimum: Optimum,
+    table: Floats,
+    probability: Probability,
+    seeds: np.random.SeedSequence,
+) -> Solution:
+    problem, objective = optimum.problem, _objective(scenario.offer, table)
+    price = objective * optimum.price
+    draw = optimum.focus.draw(problem, problem.affordable(*_LEVER_DAYS), seeds)
+    labels = dict.fromkeys(pattern.label for pattern in problem.flow.patterns)
+    return Solution(
+        "solved",
+        scenario.exits,
+        table,
+        probability,
+        objective,
+        optimum.converged,
+        levers=levers(optimum.constraint, optimum.amounts, -price * optimum.risk.by_network, objective, draw),
+        point_cost=0.01 * price * optimum.risk.by_level,
+        patterns=tuple(labels) if problem.flow.has_memory else (),
+        seed=scenario.solver.seed,
+    )
+
+
+class _Clock:
+    def __init__(self) -> None:
+        self.last = time.perf_counter()
+        self.laps: dict[str, float] = {}
+
+    def lap(self, name: str) -> None:
+        now = time.perf_counter()
+        self.laps[name], self.last = now - self.last, now
 
 
 def _part(progress: Progress, first: float, last: float) -> Progress:
     return lambda task, share: progress(task, first + share * (last - first))
 
 
-def _objective(scenario: Scenario, table: Floats) -> float:
-    weights = scenario.offer.weights
-    if scenario.offer.objective == "total":
-        return float(weights @ table.sum(axis=1))
+def _objective(offer: Offer, table: Floats) -> float:
+    if offer.objective == "total":
+        return float(offer.weights @ table.sum(axis=1))
     with np.errstate(divide="ignore"):
-        return float(np.exp(weights @ np.log(table).mean(axis=1) / weights.sum()))
+        return float(np.exp(offer.weights @ np.log(table).mean(axis=1) / offer.weights.sum()))
 
 
-def _refuse_unbounded_exits(scenario: Scenario, node_point: np.ndarray) -> None:
-    faults = [
-        Fault(
-            f"No pipe lies between the entry and '{name}', so its capacity is unbounded.",
-            "Give it a `capacity.max`, or leave it out of `capacity.exits`.",
-            str(scenario.source or ""),
-            key="capacity",
-        )
-        for name, node, limit in zip(scenario.exits, scenario.offer.nodes, scenario.offer.limit, strict=True)
-        if node_point[node] == 0 and np.isinf(limit)
-    ]
-    if faults:
-        raise InputError(*faults)
+def _refuse_impossible_offers(scenario: Scenario, problem: Problem) -> None:
+    offer, found = scenario.offer, []
+    for name, node, limit in zip(scenario.exits, offer.nodes, offer.limit, strict=True):
+        if problem.flow.grid.node_point[node] == 0 and np.isinf(limit):
+            cause = f"No pipe lies between the entry and '{name}', so its capacity is unbounded."
+            found.append((cause, "Give it a `capacity.max`, or leave it out of `capacity.exits`."))
+        if limit == 0 and offer.objective == "fair":
+            cause = f"The `max` of '{name}' is zero, but `objective: fair` must give every exit a share."
+            found.append((cause, "Leave it out of `capacity.exits` instead."))
+    if found:
+        raise InputError(*(Fault(*pair, str(scenario.source or ""), key="capacity") for pair in found))

@@ -27,7 +27,7 @@ class Variables:
         return amounts[self.index]
 
     def gather(self, by_table: Floats) -> Floats:
-        return np.bincount(self.index.ravel(), by_table.ravel(), len(self.worth))
+        return np.bincount(self.index.ravel(), by_table.ravel(), len(self.worth)).astype(np.float64)
 
     def mean(self, amounts: Floats) -> float:
         """The weighted mean that is maximised: geometric under `fair`."""

@@ -95,7 +95,7 @@ def _locate(along: Along, cells: _Cells, resolution: Callable[[Floats, Floats], 
     It stops on the width of the bracket alone, so neither a jump nor a flat stretch can fool it.
     """
     roots = np.empty(len(cells.line))
-    live = np.arange(len(roots))
+    live: Ints = np.arange(len(roots))
     a, b, fa, fb = cells.left, cells.right, cells.at_left, cells.at_right
     step = np.clip(fa / (fa - fb), 0.02, 0.98)
     for _ in range(_MOST_STEPS):
@@ -104,7 +104,8 @@ def _locate(along: Along, cells: _Cells, resolution: Callable[[Floats, Floats], 
         wide = least < 1
         if not wide.any():
             break
-        live, a, b, fa, fb, step, least = (column[wide] for column in (live, a, b, fa, fb, step, least))
+        live = live[wide]
+        a, b, fa, fb, step, least = (column[wide] for column in (a, b, fa, fb, step, least))
         x = a + np.clip(step, least / 2, 1 - least / 2) * (b - a)
         fx = along(cells.line[live], x)
         kept = (fx > 0) == (fa > 0)

@@ -20,7 +20,7 @@ class Quantile(NamedTuple):
 
 def quantile(values: Floats, weights: Floats, level: float) -> float:
     order = np.argsort(values)
-    return float(values[order[min(np.searchsorted(np.cumsum(weights[order]), level), len(order) - 1)]])
+    return float(values[order[min(int(np.searchsorted(np.cumsum(weights[order]), level)), len(order) - 1)]])
 
 
 def smooth_quantile(values: Floats, weights: Floats, level: float, blur: float) -> Quantile:
@@ -48,7 +48,7 @@ def smooth_quantile(values: Floats, weights: Floats, level: float, blur: float) 
 def shifted_sample(
     axes: Floats, shifts: Floats, count: int, seed: np.random.SeedSequence
 ) -> tuple[Floats, Floats]:
-    """Standard normals, most of them moved by one of the (shifts, dimension) rows, with importance weights."""
+    """Standard normals, most of them moved by a row of `shifts`, and their importance weights."""
     stream = NormalStream(axes, seed, spare=1)
     leading, rest = stream.draw(count)
     z = leading[:, 1:] @ axes.T + rest

@@ -16,7 +16,7 @@ MOST_BRANCHES = 40
 
 @dataclass(frozen=True)
 class Pattern:
-    """`day` is repeated every day. A `burst` departs from it for some hours, and is tried at every start hour.
+    """`day` is repeated daily. A `burst` departs from it for some hours, and is tried at every start hour.
 
     An empty `day` stands for the paper's switching worst case, which reacts to the existing load.
     """

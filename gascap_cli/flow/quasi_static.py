@@ -20,6 +20,8 @@ from gascap_cli.flow.tree import Grid, Tree
 from gascap_cli.jit.lanes import LANES, space, to_blocks
 from gascap_cli.network import Network
 
+_Arguments = tuple[Tree, Ints, Floats, float, Floats, Floats, Floats, Floats]  # what the pair kernels share
+
 
 @dataclass(frozen=True, eq=False)
 class QuasiStatic:
@@ -74,7 +76,7 @@ class QuasiStatic:
     def regridded(self, space: int = 1, time: int = 1, extra_days: int = 0) -> Self:
         return replace(self, settings=replace(self.settings, steps=self.settings.steps * time))
 
-    def _arguments(self, loads: Floats, capacity: Floats, width: float) -> tuple:
+    def _arguments(self, loads: Floats, capacity: Floats, width: float) -> _Arguments:
         tree = self.grid.tree
         sold, sharpness = steady.sold_below(tree, capacity), 1 / width if width else 0.0
         result = space(len(loads), 2, zeroed=False)

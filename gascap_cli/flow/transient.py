@@ -100,7 +100,7 @@ class Transient:
         )
 
     def continuous(self, capacity: Floats, rough: bool) -> tuple[Self, float]:
-        """The switching worst case jumps. At first patterns held all day replace it, then its switches freeze."""
+        """The switching worst case jumps. At first all-day patterns replace it; later it is frozen."""
         if SWITCHING not in self.patterns:
             return self, np.inf
         if self.settings.worst_case == "corners":

@@ -148,7 +148,7 @@ def build_grid(network: Network, segments: Ints, series_nodes: Ints, exit_nodes:
 
 def _refuse_clashing_bounds(grid: Grid) -> None:
     faults = []
-    for point in np.flatnonzero(grid.tree.low > grid.tree.high):
+    for point in np.flatnonzero(grid.tree.low > grid.tree.high).tolist():
         first, second = (grid.network.names[grid.bounding_nodes(point, upper)[0]] for upper in (False, True))
         cause = (
             f"Connections give '{first}' and '{second}' one pressure, but their bounds have none in common."

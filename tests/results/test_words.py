@@ -25,7 +25,7 @@ def hundred(tmp_path_factory):
         Bottleneck(f"n{number}", "min_pressure", share, shares(h3=share), "source")
         for number, share in enumerate([0.6, 0.3] + [0.002] * 50)
     )
-    levers = tuple(Lever("min_pressure", f"n{number}", 240.0 - number) for number in range(100))
+    levers = tuple(Lever("min_pressure", f"n{number}", 300.0, 240.0 - number) for number in range(100))
     probability = Probability(0.9, 0.9004, 0.90001, 0.90071)
     rest = {"patterns": (), "warnings": (), "seed": 0, "timings": {}}
     solution = Solution(
@@ -71,9 +71,9 @@ def test_the_price_of_probability_never_speaks_of_certainty(hundred, target, tex
     assert words.point_cost_sentence(scenario, solution).startswith(text)
 
 
-def test_a_steep_lever_is_told_for_a_smaller_step(hundred):
-    lever = Lever("max_pressure", "source", 1.5 * hundred[1].objective)
-    assert "0.1 bar higher at source adds about 15%" in words.lever_sentence(*hundred, lever)
+def test_a_lever_is_told_by_its_whole_step_and_not_its_slope(hundred):
+    lever = Lever("max_pressure", "source", 1.5 * hundred[1].objective, 0.13 * hundred[1].objective)
+    assert "pressure 1 bar higher at source adds about 13%" in words.lever_sentence(*hundred, lever)
 
 
 def test_hours_follow_the_gas_days_clock():

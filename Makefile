@@ -1,0 +1,54 @@
+PYTHON ?= python3
+BIN := .venv/bin
+GASCAP := $(BIN)/gascap
+
+.PHONY: solve test wheel-test fit figures bench compare-pandapipes
+
+solve: .venv/installed
+	$(GASCAP) solve configs/vnet_transient.yaml
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/with-%: .venv/installed
+	$(BIN)/pip install --quiet --editable ".[$*]"
+	touch $@
+
+test: .venv/with-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/pytest
+
+wheel-test: .venv/with-dev
+	$(BIN)/python .ci/wheel_test.py
+
+fit: .venv/installed
+	$(GASCAP) fit configs/history/meter_export.csv --months 12,1,2 --days weekdays --day-start 06:00
+	$(GASCAP) solve configs/history/town.yaml
+	$(GASCAP) check outputs/town --history outputs/meter_export/days.csv
+
+PIPE := pipe_quasistatic pipe_two_point pipe_three_point
+VNET := vnet_quasistatic vnet_two_point vnet_three_point
+
+figures: .venv/installed
+	for name in $(PIPE) $(VNET) vnet_transient; do $(GASCAP) solve configs/$$name.yaml --quiet || exit 1; done
+	$(GASCAP) plot outputs/pipe_quasistatic
+	$(GASCAP) plot outputs/vnet_quasistatic
+	$(GASCAP) plot $(addprefix outputs/,$(PIPE)) -o outputs/figure5
+	$(GASCAP) plot $(addprefix outputs/,$(VNET)) -o outputs/figure7
+	cp outputs/vnet_transient/capacity.png docs/images/capacity.png
+
+bench: .venv/with-compare
+	$(BIN)/python benchmarks/peers.py
+	$(BIN)/python benchmarks/variance.py
+	$(BIN)/python benchmarks/scaling.py
+
+# pandapipes pins older pandas and scipy, so it gets an environment of its own.
+compare-pandapipes:
+	$(PYTHON) -m venv .venv-pandapipes
+	.venv-pandapipes/bin/pip install --quiet pandapipes pyyaml
+	.venv-pandapipes/bin/python tests/pandapipes_case/record.py
