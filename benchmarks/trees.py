@@ -21,11 +21,12 @@ def random_tree(
     kilometres: tuple[float, float] = (5.0, 60.0),
     entry_range: float = 2.0,
     supply: bool = False,
+    tight: float = 0.4,
     **sections: Any,
 ) -> Scenario:
     """A tree whose pipes are sized for their loads, so that bounds on several branches can bind.
 
-    Some upper bounds are tight, some exits are inner nodes, and from four exits on one is idle. With
+    The share `tight` of the upper bounds is tight, and from four exits on one exit is idle. With
     `supply`, one exit feeds gas in, so the flow in its pipe changes direction during the day.
     """
     rng = np.random.default_rng([seed, exits])
@@ -60,7 +61,7 @@ def random_tree(
         lift = np.exp(-9.81 * height[node] / _SOUND**2)
         low = lift * np.sqrt(top**2 - drop[node] * rng.uniform(1.3, 2.0) - 30)
         high = top + 5
-        if rng.random() < 0.4:
+        if rng.random() < tight:
             quiet = drop[node] * (_LOW_LOAD / _HIGH_LOAD) ** 2 * (not supply) * 0.6
             high = lift * np.sqrt((top - min(entry_range, 2.0)) ** 2 - quiet) + rng.uniform(0.2, 0.5) + supply
         nodes[f"n{node}"] = {

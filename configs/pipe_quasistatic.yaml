@@ -19,5 +19,5 @@ loads:
   scale: {exit: 12}  # the paper prints 0.012, at which no day is feasible
 
 flow:
-  entry_pressure: highest   # only for drawing: the pressures of the paper's Figure 3
+  entry_pressure: highest  # draws the paper's Figure 3. Remove it for transient flow, where it is unsafe
   model: quasi-static

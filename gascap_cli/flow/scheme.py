@@ -9,6 +9,7 @@ from gascap_cli.flow.settings import FlowSettings
 from gascap_cli.flow.tree import Grid
 from gascap_cli.network import Network
 
+COLLAPSED = 0.005  # of the entry's highest pressure
 NEWTON_TOLERANCE = 1e-6  # of the narrowest range of squared pressure: about 0.5 Pa for 53 to 57 bar
 
 
@@ -42,7 +43,7 @@ def build_scheme(grid: Grid, settings: FlowSettings) -> Scheme:
         lift=lift,
         far=lift if balanced else np.full(grid.points, 2.0),
         near=float(balanced),
-        floor=max(0.5 * float(network.min_pressure.min()), 0.005 * top),
+        floor=COLLAPSED * top,
         tolerance=NEWTON_TOLERANCE * 2 * top * narrowest_range(grid),
         centring=steady.centring(settings),
     )
