@@ -11,10 +11,10 @@ import numpy as np
 import openturns as ot
 
 from gascap_cli import load_scenario, solve
+from gascap_cli.blas import repeatable
 from gascap_cli.capacity.certify import gauge_for
 from gascap_cli.capacity.focus import first_look
 from gascap_cli.capacity.problem import pose
-from gascap_cli.jit import repeatable
 from gascap_cli.loads.model import step_times
 
 ERROR = 1e-4

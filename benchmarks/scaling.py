@@ -9,10 +9,10 @@ import numpy as np
 from trees import random_tree
 
 from gascap_cli import solve
+from gascap_cli.blas import repeatable
 from gascap_cli.capacity.certify import gauge_for
 from gascap_cli.capacity.focus import first_look
 from gascap_cli.capacity.problem import pose
-from gascap_cli.jit import repeatable
 
 LINES = 128  # in each of the 16 scramblings
 RADIAL = 4  # the same for all sizes, as it sets the length of a line's scan
@@ -32,16 +32,15 @@ def measure(exits):
 
 
 if __name__ == "__main__":
-    print(
-        "| Exits | Nodes | Probability and gradient, s | For each node, against the first row | Solve, s | Peak MB |"
-    )
+    print("| Exits | Nodes | Probability and gradient, s | Relative time a node | Solve, s | Peak MB |")
     print("|---|---|---|---|---|---|")
     first = None
     for exits in (10, 30, 100, 300):
         with ProcessPoolExecutor(1, get_context("spawn")) as pool:
             nodes, seconds, whole, megabytes = pool.submit(measure, exits).result()
         first = first or seconds / nodes
+        relative = seconds / nodes / first
         print(
-            f"| {exits} | {nodes} | {seconds:.3f} | {seconds / nodes / first:.2f} | {whole:.0f} | {megabytes:.0f} |",
+            f"| {exits} | {nodes} | {seconds:.3f} | {relative:.2f} | {whole:.0f} | {megabytes:.0f} |",
             flush=True,
         )

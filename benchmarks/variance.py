@@ -10,10 +10,10 @@ import numpy as np
 from trees import random_tree
 
 from gascap_cli import load_scenario, solve
+from gascap_cli.blas import repeatable
 from gascap_cli.capacity.certify import gauge_for
 from gascap_cli.capacity.focus import first_look
 from gascap_cli.capacity.problem import pose
-from gascap_cli.jit import repeatable
 
 LINES = 1024
 CONFIGS = Path(__file__).parent.parent / "configs"

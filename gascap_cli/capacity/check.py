@@ -7,13 +7,13 @@ import numpy as np
 from scipy.special import betaincinv
 
 from gascap_cli.arrays import HOURS, Floats
+from gascap_cli.blas import repeatable
 from gascap_cli.capacity.inputs import Progress, RealDays, Scenario, silent
 from gascap_cli.capacity.problem import FINEST_FLOOR, Problem, pose
 from gascap_cli.capacity.records import Check, Probability, Trial
 from gascap_cli.capacity.tally import Round, Tally
 from gascap_cli.chance.gaussian import Gaussian
 from gascap_cli.errors import Fault, InputError
-from gascap_cli.jit import repeatable
 from gascap_cli.loads.model import LoadModel
 
 CONFIDENCE = 0.9999  # so a correct table fails at most one check in 20,000

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gascap_cli.arrays import Floats
+from gascap_cli.blas import repeatable
 from gascap_cli.capacity.inputs import Scenario
 from gascap_cli.capacity.problem import FINEST_FLOOR, pose
 from gascap_cli.capacity.records import Days
@@ -12,7 +13,6 @@ from gascap_cli.capacity.replay import complete
 from gascap_cli.flow import steady
 from gascap_cli.flow.interface import Flow
 from gascap_cli.flow.patterns import SWITCHING, Pattern
-from gascap_cli.jit import repeatable
 from gascap_cli.jit.lanes import from_blocks, to_blocks
 from gascap_cli.loads.model import step_hours, step_times
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gascap_cli.arrays import HOURS, Floats
+from gascap_cli.blas import repeatable
 from gascap_cli.capacity.cautions import cautions
 from gascap_cli.capacity.certify import as_probability, certify, gauge_for, measure_unsold
 from gascap_cli.capacity.explain import bottlenecks
@@ -17,7 +18,6 @@ from gascap_cli.capacity.problem import FINEST_FLOOR, Problem, pose
 from gascap_cli.capacity.records import Probability, Solution
 from gascap_cli.capacity.variables import choose_variables
 from gascap_cli.errors import Fault, InputError
-from gascap_cli.jit import repeatable
 
 _LEVER_DAYS = (2e6, 128, 1024)  # see `Problem.affordable`
 _EXPLAINED_DAYS = (2e8, 512, 8192)

@@ -6,7 +6,7 @@ from gascap_cli.arrays import HOURS, Ints
 from gascap_cli.flow import steady
 from gascap_cli.flow.kernels.step import Scheme
 from gascap_cli.flow.settings import FlowSettings
-from gascap_cli.flow.tree import Grid
+from gascap_cli.flow.tree import Grid, Tree
 from gascap_cli.network import Network
 
 COLLAPSED = 0.005  # of the entry's highest pressure
@@ -20,9 +20,8 @@ def segment_counts(network: Network, settings: FlowSettings) -> Ints:
     return np.maximum(np.ceil(network.length / settings.segment_length * (1 - 1e-9)), 1).astype(np.int64)
 
 
-def narrowest_range(grid: Grid) -> float:
+def narrowest_range(tree: Tree) -> float:
     """The smallest distance between a node's bounds, in Pa. The entry may be held at one pressure."""
-    tree = grid.tree
     return float(max(np.min(tree.high[1:] - tree.low[1:], initial=tree.high[0]), 1e-5 * tree.high[0]))
 
 
@@ -44,6 +43,6 @@ def build_scheme(grid: Grid, settings: FlowSettings) -> Scheme:
         far=lift if balanced else np.full(grid.points, 2.0),
         near=float(balanced),
         floor=COLLAPSED * top,
-        tolerance=NEWTON_TOLERANCE * 2 * top * narrowest_range(grid),
+        tolerance=NEWTON_TOLERANCE * 2 * top * narrowest_range(tree),
         centring=steady.centring(settings),
     )

@@ -2,8 +2,10 @@
 
 import hashlib
 import os
+import stat
+import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -47,13 +49,26 @@ def _cache_folder() -> str:
         [*package.glob("jit/*.py"), *package.glob("*/kernels/*.py"), *package.glob("*/kernels.py")]
     )
     digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:12]
-    for variable in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA"):
-        if os.environ.get(variable):
-            return str(Path(os.environ[variable], "gascap", digest))
-    try:
-        return str(Path.home() / ".cache" / "gascap" / digest)
-    except RuntimeError:  # a user without a home: numba chooses
-        return ""
+    bases = [os.environ.get(name) for name in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA")]
+    for base in filter(None, [*bases, "~/.cache"]):
+        with suppress(OSError, RuntimeError):  # the latter for an account without a home
+            folder = Path(base, "gascap", digest).expanduser()
+            folder.mkdir(parents=True, exist_ok=True)
+            if os.access(folder, os.W_OK):
+                return str(folder)
+    private = _private_temporary_folder()
+    return str(private / digest) if private else ""
+
+
+def _private_temporary_folder() -> Path | None:
+    """The last resort. The cache holds code, so nobody else may be able to write there."""
+    with suppress(OSError, AttributeError):  # Windows has no user numbers
+        folder = Path(tempfile.gettempdir(), f"gascap-{os.getuid()}")
+        folder.mkdir(mode=0o700, exist_ok=True)
+        status = folder.lstat()
+        if status.st_uid == os.getuid() and status.st_mode == stat.S_IFDIR | 0o700:
+            return folder
+    return None
 
 
 class _FirstCompilation(event.Listener):

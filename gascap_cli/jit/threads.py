@@ -2,14 +2,12 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from functools import cache
 from typing import TypeVar
 
 import numba
-from threadpoolctl import threadpool_limits
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -54,10 +52,3 @@ def parallel_map(function: Callable[[Item], Outcome], items: Sequence[Item]) -> 
     for other in others:
         other.result()
     return [outcomes[index] for index in range(len(items))]
-
-
-@contextmanager
-def repeatable() -> Iterator[None]:
-    """Keeps BLAS to one thread: with more, its rounding depends on their number."""
-    with threadpool_limits(1, "blas"):
-        yield

@@ -5,7 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from gascap_cli.arrays import HOURS, Floats
+from gascap_cli.arrays import HOURS, Floats, Ints
+from gascap_cli.blas import repeatable
 
 ModelName = Literal["two-peak", "hourly"]
 
@@ -15,7 +16,7 @@ def step_times(steps: int) -> Floats:
     return HOURS * np.arange(1, steps + 1) / steps
 
 
-def step_hours(steps: int) -> np.ndarray:
+def step_hours(steps: int) -> Ints:
     """The hour (0 to 23) of each step. Hour i covers (i, i + 1]."""
     return (HOURS * np.arange(1, steps + 1) - 1) // steps
 
@@ -34,7 +35,8 @@ def covariance_factor(covariance: Floats) -> Floats:
     """An (n, rank) matrix F with F Fᵀ = covariance, which may be singular."""
     spread = np.sqrt(np.maximum(np.diag(covariance), 0.0))
     divisor = np.where(spread > 0, spread, 1.0)  # rank is judged on correlations, so units do not matter
-    values, vectors = np.linalg.eigh(covariance / np.outer(divisor, divisor))
+    with repeatable():  # equal eigenvalues leave the vectors to rounding
+        values, vectors = np.linalg.eigh(covariance / np.outer(divisor, divisor))
     kept = np.flatnonzero(values > 1e-11 * max(values[-1], 1.0))[::-1]
     return spread[:, None] * vectors[:, kept] * np.sqrt(values[kept])
 

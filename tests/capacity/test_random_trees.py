@@ -2,10 +2,12 @@ import numpy as np
 import pytest
 from examples import changed, example, sampling_error
 from oracles import quasi_static_share
+from threadpoolctl import threadpool_limits
 from trees import random_tree
 
 from gascap_cli import check, jit, solve
 from gascap_cli.capacity.solve import solve_from
+from gascap_cli.loads.model import covariance_factor
 
 
 @pytest.mark.parametrize(
@@ -77,3 +79,11 @@ def test_the_answer_ignores_units_order_names_and_pipe_direction():
     other = solve(changed(scenario, {"network": network, "loads.scale": scale, "loads.unit": "t/h"}))
     assert other.exits == tuple(map(name, reversed(scenario.exits)))
     assert other.capacity[::-1] == pytest.approx(solve(scenario).capacity, rel=1e-3, abs=1e-3)
+
+
+def test_a_large_covariance_has_the_same_factor_on_any_number_of_threads():
+    covariance, factors = 0.3 + 0.7 * np.eye(500), []
+    for threads in (1, 2):
+        with threadpool_limits(threads):
+            factors.append(covariance_factor(covariance))
+    assert np.array_equal(*factors)

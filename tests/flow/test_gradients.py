@@ -87,9 +87,8 @@ def test_by_bounds_and_resistance(case, row, key):
         network = replace(grid.network, **{key: getattr(grid.network, key) + step * change})
         return weights @ replace(problem, flow=problem.flow.on(network)).values(points, table, WIDTH)[1]
 
-    assert problem.gradient(points, table, WIDTH, weights)[1][row] @ by_point == pytest.approx(
-        slope(value), rel=1e-3
-    )
+    found = problem.gradient(points, table, WIDTH, weights)[1][row] @ by_point
+    assert found == pytest.approx(slope(value), rel=1e-3, abs=1e-6)  # the rounding error of the difference
 
 
 @pytest.mark.parametrize("sharpness", [-6.0, -3.0, 0.5, 4.0, 12.0])

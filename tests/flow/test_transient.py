@@ -81,7 +81,7 @@ def test_gas_at_rest_on_hills_stays_at_rest(scheme):
 
 
 def test_mass_is_conserved():
-    """What the first segment lets in, found from its momentum equation, is what is drawn plus what is stored."""
+    """The inflow, found from the first segment's momentum equation, is what is drawn plus what is stored."""
     network = example("pipe_transient").network
     flow, draws = transient(network, segments=4), np.random.default_rng(5).uniform(50, 280, 97)
     p = flow.simulate(np.outer(draws, np.eye(5)[4]), np.full(97, 60e5))
