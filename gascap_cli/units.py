@@ -39,12 +39,16 @@ _OFFSETS = {"C": ZERO_CELSIUS, "F": 459.67 * 5 / 9} | {f"{name}g": ATMOSPHERE fo
 
 # A flow is an amount for each period, or a power. Sm3 is a cubic metre at 15 °C, m3 one at 0 °C.
 _MASSES = {"kg": 1.0, "t": 1e3}
+# A standard cubic foot is one at 60 °F and 1 atm. Before it, M is a thousand and MM a million.
+_SCF = _FOOT**3 * ZERO_CELSIUS / (519.67 * 5 / 9)
+_THERM = 1e5 * 1055.05585262
 _VOLUMES = {
     prefix + name: count * size
     for prefix, count in {"": 1.0, "1000 ": 1e3, "million ": 1e6}.items()
     for name, size in {"m3": 1.0, "Sm3": ZERO_CELSIUS / (ZERO_CELSIUS + 15)}.items()
-}
-_ENERGIES = {"kWh": _KWH, "MWh": 1e3 * _KWH, "GWh": 1e6 * _KWH, "MJ": 1e6, "GJ": 1e9, "TJ": 1e12}
+} | {"scf": _SCF, "Ccf": 100 * _SCF, "Mcf": 1e3 * _SCF, "MMcf": 1e6 * _SCF}
+_ENERGIES = {"Wh": _KWH / 1e3, "kWh": _KWH, "MWh": 1e3 * _KWH, "GWh": 1e6 * _KWH, "TWh": 1e9 * _KWH}
+_ENERGIES |= {"MJ": 1e6, "GJ": 1e9, "TJ": 1e12, "therm": _THERM, "Dth": 10 * _THERM}
 _POWERS = {"kW": 1e3, "MW": 1e6, "GW": 1e9}
 _PERIODS = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": 86_400.0}
 
@@ -75,15 +79,20 @@ _SPELLINGS = [
         (r"(?<=.)(gauge|ü)$", "g"),
         (r"(?<=.)abs(olute)?$", "a"),
         (r"mcube|cubicm", "m3"),
+        (r"^(smc|scm)(?=h?$|/)", "sm3"),
+        (r"^(m{0,2}s?cf|sm3)([hd])$", r"\1/\2"),
+        (r"^(mm?)scf", r"\1cf"),
+        (r"^therms", "therm"),
+        (r"^(mmbtu|de[ck]atherms?)", "dth"),
         (r"(normal|norm|(?<!millio)n)m3|m3(i\.?n\.?|n)(?=/|$)", "m3"),
-        (r"^(x?1[.,']?000|10e?3|1e3|thousand|tsd\.?|k)[x*]?(?=s?m3)", "1000"),
-        (r"^(10e?6|1e6|mio\.?)[x*]?(?=s?m3)", "million"),
+        (r"^(x?1[.,']?000|10e?3|1?e3|thousand|tsd\.?|tys\.?|k)[x*]?(?=s?m3)", "1000"),
+        (r"^(10e?6|1?e6|mio\.?)[x*]?(?=s?m3)", "million"),
         (r"^tonnes?/", "t/"),
         (r"[.·*]?(s|h|d)[-−]1$", r"/\1"),
         (r"/sec(ond)?$", "/s"),
         (r"/minute$", "/min"),
-        (r"/(hr|hour|std)$", "/h"),
-        (r"/(day|tag|j|jour)$", "/d"),
+        (r"/(hr|hour|std\.?|stunde|heure|uur|ora|hora)$", "/h"),
+        (r"/(day|tag|dag|j|jour|g|giorno|d[ií]a)$", "/d"),
     ]
 ]
 

@@ -44,7 +44,7 @@ def test_spellings(dimension, value, spellings, si):
         (3.6, ["t/h", "tonnes per hour"]),
         (4500, ["m3/h", "Nm³/h", "normal m3/h", "m3(n)/h", "m³ i.N./h", "m_cube_per_hour"]),
         (4.5, ["1000 m3/h", "1000m_cube_per_hour", "10^3 m3/h", "10³ Nm³/h", "Tsd. m3/h", "kNm3/h"]),
-        (4500 * 288.15 / 273.15, ["Sm3/h"]),
+        (4500 * 288.15 / 273.15, ["Sm3/h", "Smc/ora", "scmh"]),
         (108_000, ["m3/d", "Nm3/day"]),
         (0.108, ["million m3/d", "Mio. m3/Tag"]),
         (45_000, ["kWh/h", "kwh/h", "kW", "kWh_per_h"]),
@@ -53,6 +53,11 @@ def test_spellings(dimension, value, spellings, si):
         (1_080_000, ["kWh/d"]),
         (1080, ["MWh/d", "MWh/j"]),
         (1.08, ["GWh/d", "GWh/day"]),
+        (45_000 / 29.307107, ["therm/h", "Therms per hour"]),
+        (1_080_000 / 293.07107, ["Dth/d", "MMBtu/day", "dekatherms/d"]),
+        (4500 * 37.32579, ["scf/h", "SCFH"]),  # 35.31467 ft3 in a cubic metre, and 288.706 K over 273.15 K
+        (108 * 37.32579, ["Mcf/d", "Mscf/d", "MCFD"]),
+        (0.108 * 37.32579, ["MMcf/d", "MMSCFD"]),
     ],
 )
 def test_flows_that_are_one_kilogram_a_second(value, spellings):
