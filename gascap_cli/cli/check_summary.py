@@ -4,6 +4,7 @@ from collections import Counter
 
 from gascap_cli.capacity.records import Check
 from gascap_cli.cli.terminal import Terminal
+from gascap_cli.phrases import counted
 from gascap_cli.results import words
 from gascap_cli.results.stored import FAILED_DAYS
 from gascap_cli.results.subject import Subject
@@ -63,4 +64,4 @@ def _show_bounds(terminal: Terminal, check: Check) -> None:
     rows = [[node, words.BOUND_NAMES[bound], f"{days:,}"] for (node, bound), days in counts.most_common()]
     terminal.table(["Node", "Bound broken most", "failed days"], rows[:MOST_BOUNDS], text_columns=2)
     if len(rows) > MOST_BOUNDS:
-        terminal.say(f"  {FAILED_DAYS} has {words.counted(len(rows) - MOST_BOUNDS, 'more bound')}.")
+        terminal.say(f"  {FAILED_DAYS} has {counted(len(rows) - MOST_BOUNDS, 'more bound')}.")

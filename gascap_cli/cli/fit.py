@@ -10,6 +10,7 @@ from gascap_cli.cli import history_options as reading
 from gascap_cli.cli.common import Answer, OutputOption, output_folder
 from gascap_cli.cli.levels import parse_level
 from gascap_cli.cli.terminal import Terminal
+from gascap_cli.phrases import counted
 
 if TYPE_CHECKING:
     from gascap_cli.history.fit import Fit
@@ -110,7 +111,6 @@ def command(
 
 
 def _verdict(fitted: "Fit") -> list[str]:
-    from gascap_cli.history.names import counted
 
     calibration, level = fitted.calibration, min(max(fitted.probability, 0.5), 0.99)
     head = f"Fitted the {fitted.model.name} model with {counted(fitted.model.dimension, 'factor')}"

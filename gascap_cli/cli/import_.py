@@ -11,6 +11,7 @@ from gascap_cli.cli.common import Answer, OutputOption, output_folder
 from gascap_cli.cli.new import SCENARIO
 from gascap_cli.cli.terminal import Terminal
 from gascap_cli.errors import Fault, InputError
+from gascap_cli.phrases import counted
 
 HISTORY = "history.csv"
 
@@ -35,7 +36,6 @@ def command(
       gascap import GasLib-134.net --entry node_80 --nominations GasLib-134.zip
     """
     from gascap_cli.files.publish import publish, written_by_gascap
-    from gascap_cli.history.names import counted
     from gascap_cli.scenario.gaslib.convert import import_gaslib
 
     folder = output_folder(output, file)

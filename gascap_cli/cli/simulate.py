@@ -7,9 +7,10 @@ import typer
 
 from gascap_cli.cli.common import Answer, OutputOption, output_folder
 from gascap_cli.cli.terminal import Terminal
+from gascap_cli.phrases import listed
 
 if TYPE_CHECKING:
-    from gascap_cli.capacity.inputs import Scenario
+    from gascap_cli.capacity.inputs import DayPlan, Scenario
     from gascap_cli.capacity.records import Simulation
 
 TABLE = "pressures.csv"
@@ -47,6 +48,8 @@ def command(
     scenario = load_scenario(file)
     terminal.note(*scenario.notes)
     plan = read_day(day, scenario)
+    if idle := _dead_ends_without_load(scenario, plan):
+        terminal.note(f"The day file has no column for {listed(idle)}, so nothing is drawn there.")
     folder = output_folder(output, file)
     ensure_writable(folder, (TABLE, PICTURE), (file, day))
 
@@ -70,6 +73,15 @@ def command(
         "files": paths,
     }
     return Answer(document, 1 if simulation.violations else 0)
+
+
+def _dead_ends_without_load(scenario: "Scenario", plan: "DayPlan") -> list[str]:
+    network = scenario.network
+    feeding = set(network.parent.tolist())
+    ends = (
+        node for node in range(1, network.size) if node not in feeding and not network.fixed_load[node].any()
+    )
+    return [network.names[node] for node in ends if network.names[node] not in plan.loads]
 
 
 def _show(terminal: Terminal, scenario: "Scenario", simulation: "Simulation", given: bool) -> None:

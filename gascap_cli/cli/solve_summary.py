@@ -6,6 +6,7 @@ from gascap_cli.arrays import Floats
 from gascap_cli.capacity.inputs import Scenario
 from gascap_cli.capacity.records import Solution
 from gascap_cli.cli.terminal import Terminal
+from gascap_cli.phrases import counted
 from gascap_cli.results import words
 from gascap_cli.results.stored import CAPACITY
 from gascap_cli.units import kwh_per_h
@@ -15,9 +16,7 @@ LARGEST_EXITS = 12
 
 
 def show_solution(terminal: Terminal, scenario: Scenario, solution: Solution) -> None:
-    terminal.say(
-        f"{scenario.name}: {words.counted(len(solution.exits), 'exit')}, {scenario.flow.model} flow", ""
-    )
+    terminal.say(f"{scenario.name}: {counted(len(solution.exits), 'exit')}, {scenario.flow.model} flow", "")
     if solution.capacity is not None:
         _show_capacity(terminal, scenario, solution.capacity)
     terminal.say(words.answer_sentence(scenario, solution), "")

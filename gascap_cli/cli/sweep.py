@@ -13,6 +13,7 @@ from gascap_cli.cli.levels import parse_levels
 from gascap_cli.cli.terminal import Terminal
 from gascap_cli.errors import Fault, InputError
 from gascap_cli.files.names import OUTPUTS
+from gascap_cli.phrases import counted
 
 if TYPE_CHECKING:
     from gascap_cli.sweep.run import Ending, Runner
@@ -105,7 +106,7 @@ def _show(terminal: Terminal, rows: Sequence["Row"], reused: int) -> None:
     for (name, trouble), levels in troubles.items():
         terminal.warn(f"{name}{' at ' if any(levels) else ''}{', '.join(levels)}: {trouble}")
     if reused:
-        terminal.say(f"Reused {reused} of {words.counted(len(rows), 'job')} from an earlier run.")
+        terminal.say(f"Reused {reused} of {counted(len(rows), 'job')} from an earlier run.")
 
 
 def _exit_code(endings: Sequence["Ending"]) -> int:

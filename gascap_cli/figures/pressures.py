@@ -32,7 +32,7 @@ def simulation_png(scenario: Scenario, simulation: Simulation) -> bytes:
     verdict = "a bound is broken" if simulation.violations else "all pressures stay within bounds"
     subtitle = about(scenario, verdict)
     day = (simulation.times, simulation.loads, simulation.pressures)
-    return style.png(day_figure(scenario, *day, "Loads and pressures on the given day", subtitle))
+    return style.png(_day_figure(scenario, *day, "Loads and pressures on the given day", subtitle))
 
 
 def worst_day_png(scenario: Scenario, check: Check) -> bytes:
@@ -42,10 +42,10 @@ def worst_day_png(scenario: Scenario, check: Check) -> bytes:
     loads = day.existing[0] + day.newcomers[0]
     subtitle = about(scenario, f"newcomers: {day.patterns[0]}")
     title = "The worst day that the stress test found"
-    return style.png(day_figure(scenario, day.times, loads, day.pressures[0], title, subtitle))
+    return style.png(_day_figure(scenario, day.times, loads, day.pressures[0], title, subtitle))
 
 
-def day_figure(
+def _day_figure(
     scenario: Scenario, times: Floats, loads: Floats, pressures: Floats, title: str, subtitle: str
 ) -> Figure:
     """One day's (nodes, times) loads and pressures."""

@@ -12,6 +12,8 @@ def read_bytes(path: Path) -> bytes:
     try:
         if path.stat().st_size > MAX_BYTES:
             raise InputError(Fault("The file is larger than 500 MB.", "Split or shorten it.", str(path)))
+        if path.is_char_device():  # such as /dev/zero, which has no size and no end
+            raise InputError(Fault("This is a device, not a file.", "Check the path.", str(path)))
         return path.read_bytes()
     except OSError as error:
         fault = Fault(f"Cannot read the file: {error.strerror}.", "Check the path.", str(path))

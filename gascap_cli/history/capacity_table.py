@@ -9,9 +9,10 @@ from gascap_cli.arrays import HOURS, Floats
 from gascap_cli.capacity.inputs import Scenario
 from gascap_cli.errors import Fault, InputError
 from gascap_cli.files.csv_out import unguard
-from gascap_cli.history.names import find_name, fold, is_total, listed, split_unit
+from gascap_cli.history.names import find_name, fold, is_total, split_unit
 from gascap_cli.history.numbers import missing_number, read_numbers
 from gascap_cli.history.table import Table, read_tables
+from gascap_cli.phrases import listed
 from gascap_cli.units import clock, flow_factor, parse_clock
 
 _MAX_FAULTS = 20
@@ -67,13 +68,14 @@ def _columns(table: Table, scenario: Scenario) -> tuple[int, int, dict[int, floa
                 remedy = "Add that to the scenario, or give the column capacity_kg_per_s."
                 unusable.append(table.fault(str(error), remedy, column=column))
     remedy = f"Give exit, hour and capacity_kg_per_s or capacity_kwh_per_h. It has {table.describe()}."
-    needed = {"column 'exit'": exit_column, "column 'hour'": hour_column}
-    needed["filled capacity column that names its unit"] = next(iter(factors), 0 if unusable else None)
-    faults = [
-        Fault(f"There is no {what}, or more than one.", remedy, table.file, table.header_line)
-        for what, column in needed.items()
+    causes = [
+        f"No single column is called '{name}'."
+        for name, column in (("exit", exit_column), ("hour", hour_column))
         if column is None
     ]
+    if not factors and not unusable:
+        causes.append("No column holds capacities and names their unit.")
+    faults = [Fault(cause, remedy, table.file, table.header_line) for cause in causes]
     if exit_column is None or hour_column is None or not factors:
         raise InputError(*faults, *([] if factors else unusable))
     return exit_column, hour_column, factors

@@ -7,6 +7,7 @@ import unicodedata
 import zipfile
 from collections import Counter
 from dataclasses import dataclass
+from datetime import timedelta
 from itertools import islice
 from pathlib import Path
 
@@ -88,7 +89,7 @@ def _workbook(data: bytes, path: Path) -> list[Sheet]:
             for line, cells in enumerate(
                 workbook.get_sheet_by_name(name).to_python(skip_empty_area=False), 1
             ):
-                _add_row(sheets[-1], [str(cell).removesuffix(".0") for cell in cells], line)
+                _add_row(sheets[-1], list(map(_cell_text, cells)), line)
     except (
         CalamineError,
         zipfile.BadZipFile,
@@ -100,6 +101,10 @@ def _workbook(data: bytes, path: Path) -> list[Sheet]:
         remedy = "Save it again as xlsx or CSV, without a password. Unpack a zip file first."
         raise InputError(Fault(f"Cannot open the workbook: {error}.", remedy, str(path))) from error
     return sheets
+
+
+def _cell_text(cell: object) -> str:
+    return "24:00" if cell == timedelta(days=1) else str(cell).removesuffix(".0")
 
 
 def _add_row(sheet: Sheet, cells: list[str], line: int) -> None:

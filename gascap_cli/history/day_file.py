@@ -8,9 +8,10 @@ import numpy as np
 from gascap_cli.arrays import HOURS, Floats
 from gascap_cli.capacity.inputs import DayPlan, Scenario
 from gascap_cli.errors import Fault, InputError
-from gascap_cli.history.names import find_name, is_total, listed, split_unit
+from gascap_cli.history.names import find_name, is_total, split_unit
 from gascap_cli.history.numbers import is_number, missing_number, read_numbers
 from gascap_cli.history.table import Table, read_tables
+from gascap_cli.phrases import listed
 from gascap_cli.units import flow_factor, to_si
 
 _MAX_FAULTS = 20
@@ -78,7 +79,8 @@ def _load_columns(
             except ValueError as error:
                 problems.append((str(error), f"Add that to the scenario, or give '{bare}' in kg/s."))
     # A forgotten exit would silently draw nothing, and the pressures would look better than they are.
-    loaded = [] if scenario.demand is None else scenario.demand.nodes[scenario.demand.scale != 0]
+    demand = scenario.demand
+    loaded = scenario.offer.nodes if demand is None else demand.nodes[demand.scale != 0]
     if missing := [names[node] for node in loaded if names[node] not in nodes]:
         problems.append((f"There is no column for {listed(missing)}.", "Enter 0 for an exit that is idle."))
     elif not nodes:

@@ -8,10 +8,10 @@ from gascap_cli.arrays import Flags, Floats, Ints
 from gascap_cli.errors import Fault, InputError
 from gascap_cli.history.dropouts import find_dropouts
 from gascap_cli.history.grid import Grid, fill_single_hours
-from gascap_cli.history.names import counted, listed
 from gascap_cli.history.options import ReadOptions
 from gascap_cli.history.report import Report
 from gascap_cli.history.stamps import iso_date
+from gascap_cli.phrases import counted, listed
 
 
 @dataclass(frozen=True, eq=False)

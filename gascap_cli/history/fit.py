@@ -13,7 +13,6 @@ from gascap_cli.errors import Fault, InputError
 from gascap_cli.history import write
 from gascap_cli.history.days import History
 from gascap_cli.history.hints import mixing_hints
-from gascap_cli.history.names import counted, listed
 from gascap_cli.history.options import DateOrder, DayKind, DecimalMark, ReadOptions, StampKind
 from gascap_cli.history.read import read_history
 from gascap_cli.history.shape import day_shape
@@ -21,6 +20,7 @@ from gascap_cli.loads.fit_calibration import Calibration, calibration_of
 from gascap_cli.loads.fit_hourly import MAX_WIDENING, fit_hourly
 from gascap_cli.loads.fit_two_peak import MIDPOINTS, fit_two_peak
 from gascap_cli.loads.model import LoadModel, ModelName, two_peak_curve
+from gascap_cli.phrases import counted, listed
 from gascap_cli.units import parse_clock
 
 FEWEST_DAYS = 3

@@ -9,11 +9,13 @@ from gascap_cli.arrays import HOURS, Floats, Ints
 from gascap_cli.history.names import split_unit
 from gascap_cli.history.stamps import DAY, HOUR
 from gascap_cli.history.table import Table
+from gascap_cli.history.time_of_day import HOUR_NAMES
 
+_WORDS = "|".join(sorted({*HOUR_NAMES, "h", "t", "x", "value", "load", "kwh", "mwh"}))
 _LABEL = re.compile(
-    r"(?:(?:(?P<ending>he|hour ?ending)|h|hr|hour|std|stunde|heure|ora|hora|uur|t|x|value|load)[ _.]*)?"
-    r"(?P<hour>\d\d?)(?:[:_h. ]?(?P<minute>[0-5]\d)(?::00)?)? ?(?P<half>[ap]m)? ?(?:h|uhr)?"
-    r"(?P<range> ?(?:-|–|to|bis) ?\d\d?(?:[:_h.]?\d\d)? ?(?:h|uhr)?)?"
+    rf"(?:(?:(?P<ending>he|hour ?ending)|hour ?beginning|{_WORDS})[ _.]*)?"
+    r"(?P<hour>\d\d?)(?:[:_h. ]?(?P<minute>[0-5]\d)(?::00)?)? ?(?P<half>[ap]m)? ?(?:h|uhr|\. ?stunde)?"
+    r"(?P<range> ?(?:-|–|to|bis) ?\d\d?(?:[:_h.]?\d\d)? ?(?:h|uhr|[ap]m)?)?"
 )
 _MIN_DAYS_FOR_SEAM = 10
 
@@ -31,25 +33,40 @@ def find_hour_columns(table: Table, day_start: int, ends: bool) -> HourColumns |
     labels = {
         column: match
         for column, name in enumerate(table.header)
-        if (match := _LABEL.fullmatch(split_unit(name)[0].lower().replace("1 day, 0:00:00", "24:00")))
-        and int(match["hour"]) <= HOURS + 1
+        if (match := _LABEL.fullmatch(split_unit(name)[0].lower()))
     }
+    numbers = {c: int(m["hour"]) for c, m in labels.items() if not (m["minute"] or m["half"] or m["range"])}
+    count = _intervals_in_a_day(set(numbers.values()))
+    if count is None:
+        return None
+    last = count + count // HOURS  # the night on which the clock goes back has an hour more
+    labels = {c: m for c, m in labels.items() if int(m["hour"]) <= last and (count == HOURS or c in numbers)}
     if len(labels) < HOURS - 4:  # with a few missing it is still this layout, and the gaps get reported
         return None
-    times = np.array([_seconds(match) for match in labels.values()], dtype=float)
-    plain = not any(match["minute"] or match["half"] or match["range"] for match in labels.values())
+    times = np.array([_seconds(match) for match in labels.values()]) * HOURS / count
+    plain = labels.keys() <= numbers.keys()
     steps = np.diff(times)
     backward = 2 * (steps < 0).sum() > len(steps)
     ordered = times[::-1] if backward else times
     if len(wraps := np.flatnonzero(np.diff(ordered) < -DAY / 2)) == 1 and (np.diff(ordered) < 0).sum() == 1:
         ordered[wraps[0] + 1 :] += DAY  # 06:00 ... 23:00, 00:00 ... 05:00; a view, so `times` follows
-    elif plain and times.min() > 0 and not (ends or any(match["ending"] for match in labels.values())):
-        since = times - HOUR
+    elif plain and times.min() > 0:
+        if ends or any(match["ending"] for match in labels.values()):
+            return HourColumns(list(labels), times, ends=True, numbered=False)
+        since = times - DAY / count
         return HourColumns(list(labels), since + 60 * day_start, ends=False, numbered=True)
     step = np.median(np.diff(np.unique(times))) if len(np.unique(times)) > 1 else HOUR
     ranges = any(match["range"] for match in labels.values())
     ending = not ranges and (times.max() - DAY) in (0, 60 * day_start) and times.min() >= step
     return HourColumns(list(labels), times, ends=bool(ending), numbered=False)
+
+
+def _intervals_in_a_day(numbers: set[int]) -> int | None:
+    """24, 48 or 96. None for columns that count on to any other number, as exits might."""
+    if not {HOURS + 1, HOURS + 2} <= numbers:
+        return HOURS
+    whole_days = (count for count in (2 * HOURS, 4 * HOURS) if set(range(1, count)) <= numbers)
+    return next((count for count in whole_days if count + count // HOURS + 1 not in numbers), None)
 
 
 def _seconds(label: re.Match[str]) -> int:

@@ -12,6 +12,7 @@ from gascap_cli.history.readings import Readings
 from gascap_cli.history.report import Report
 from gascap_cli.history.stamps import DAY, HOUR, iso_date
 from gascap_cli.history.zones import time_zone, zone_offsets
+from gascap_cli.units import clock
 
 _SLACK = 300  # seconds by which an hourly stamp may miss the hour
 _WINDOW = 25
@@ -48,8 +49,16 @@ def intervals(readings: Readings, timezone: str | None, report: Report) -> Inter
     start = _local(wall - length * ends, readings, timezone, report)
     if step == DAY:
         start -= start % DAY
-    elif not ends and step == HOUR and start.min() % DAY == HOUR and start.max() % DAY == 0:
-        report.note("The times run from 01:00 to 00:00. If each marks the end of its hour, give --stamp end.")
+    elif not ends and start.min() % DAY == step and start.max() % DAY == 0:
+        report.note(
+            f"The times run from {clock(int(step) // 60)} to 00:00."
+            " If each marks the end of its interval, give --stamp end."
+        )
+    if readings.overruled and step != HOUR:
+        report.warn(
+            f"The file states {readings.overruled}, but is read in {readings.unit}, as --unit says."
+            " That differs, because its readings are not hourly."
+        )
     load = readings.value * (HOUR / length) if readings.unit.is_amount else readings.value
     if readings.unit.is_amount and step != HOUR:
         report.note(

@@ -11,14 +11,16 @@ from gascap_cli.errors import InputError
 from gascap_cli.files.csv_out import unguard
 from gascap_cli.history.columns import chosen_columns
 from gascap_cli.history.hour_columns import HourColumns, find_hour_columns, find_seam
-from gascap_cli.history.names import listed
+from gascap_cli.history.names import hints_at_total
 from gascap_cli.history.numbers import read_numbers
 from gascap_cli.history.options import ReadOptions
 from gascap_cli.history.report import Report
 from gascap_cli.history.series import series_columns, unit_column, value_columns
 from gascap_cli.history.stamps import DAY, HOUR
 from gascap_cli.history.table import Table
-from gascap_cli.history.times import RowTimes, find_times, on_the_clock, unfold_gas_days
+from gascap_cli.history.time_of_day import on_the_clock
+from gascap_cli.history.times import RowTimes, find_times, unfold_gas_days
+from gascap_cli.phrases import listed
 from gascap_cli.units import clock
 
 
@@ -41,9 +43,11 @@ def read_layout(table: Table, options: ReadOptions, day_start: int, report: Repo
     skip_rows(report, table, np.isnan(times.wall), "no readable time, as in totals and remarks")
     if 2 * len(table.overlong) > len(times.wall):
         raise InputError(*table.overlong_faults()[:1])
-    taken = {*times.columns, *times.spare, *chosen_columns(table, options.value, "--value")}
+    values = chosen_columns(table, options.value, "--value")
+    taken = {*times.columns, *times.spare, *values}
     taken |= {column for column in [unit_column(table)] if column is not None}
-    if not times.has_clock and (hours := find_hour_columns(table, day_start, options.stamp == "end")):
+    hours = None if times.has_clock else find_hour_columns(table, day_start, options.stamp == "end")
+    if hours and (not values or set(values) >= set(hours.columns)):
         layout = _day_rows(table, options, times, taken, hours, day_start, report)
     else:
         layout = _time_rows(table, options, times, taken, day_start, report)
@@ -66,14 +70,27 @@ def _time_rows(
     keys = series_columns(table, options, times.wall, np.isfinite(times.wall), taken)
     columns = value_columns(table, options, {*taken, *keys}, bool(keys), report)
     values, damaged = _loads(table, columns, options)
+    if not options.value and (total := _sum_of_the_others(table, columns, values)) is not None:
+        report.note(f"Not read as loads: {table.describe([columns[total]])}, the sum of the others.")
+        del columns[total]
+        values, damaged = np.delete(values, total, axis=0), np.delete(damaged, total, axis=0)
     wall, seam = unfold_gas_days(times.wall) if times.has_clock and not times.numbered else (times.wall, None)
     if seam is not None:
         report.note(f"The file's dates change at {clock(seam // 60)}, so earlier times are the next day's.")
-        if any(
-            0 < seam - start <= HOUR for start in (0, 60 * day_start)
-        ):  # 01:00 to 00:00, or 07:00 to 06:00
+        # A date that runs from 01:00 to 00:00, or from 07:00 to 06:00, is stamped at the ends.
+        if any(0 < seam - start <= HOUR for start in (0, 60 * day_start)):
             times = replace(times, ends=True)
     return Layout(columns, False, keys, times, np.broadcast_to(wall, values.shape), values, damaged)
+
+
+def _sum_of_the_others(table: Table, columns: list[int], values: Floats) -> int | None:
+    """A name alone does not prove a sum, as Total is also a refiner; nor do the numbers alone."""
+    for place, column in enumerate(columns if len(columns) > 2 else ()):
+        if hints_at_total(table.header[column]):
+            adds_up = np.isclose(2 * values[place], np.nansum(values, axis=0), rtol=0.01)
+            if adds_up.mean() > 0.8:
+                return place
+    return None
 
 
 def _day_rows(
@@ -88,9 +105,15 @@ def _day_rows(
     values, damaged = _loads(table, hours.columns, options)
     damaged[:] = damaged.any(axis=0)  # text in one hour means that the cells of the row have moved
     values[damaged] = np.nan
+    # A column for the 25th hour is often padded with zeros on all other days.
+    values[(hours.times >= hours.times.min() + DAY)[:, None] & (values == 0)] = np.nan
     timed = np.isfinite(times.wall)
     keys = series_columns(table, options, times.wall, timed & ~damaged[0], {*taken, *hours.columns})
-    wall = _hour_times(hours, times.wall, values, rows_by_series(table, keys, timed), day_start, report)
+    midnight = times.wall - times.wall % DAY
+    if hours.numbered or (hours.ends and hours.times.min() <= HOUR):
+        wall = _counted_hours(hours, midnight, values, day_start if hours.numbered else 0, options.timezone)
+    else:
+        wall = _clock_hours(hours, midnight, values, rows_by_series(table, keys, timed), day_start, report)
     offset = np.full(len(timed), np.nan)
     times = replace(times, offset=offset, has_clock=True, ends=hours.ends, numbered=hours.numbered)
     return Layout(hours.columns, True, keys, times, wall, values, damaged)
@@ -122,26 +145,30 @@ def rows_by_series(table: Table, keys: Sequence[int], timed: Flags) -> dict[str,
     return {name: np.sort(rows) for name, rows in groups.items()}
 
 
-def _hour_times(
-    layout: HourColumns,
-    wall: Floats,
+def _counted_hours(
+    hours: HourColumns, midnight: Floats, values: Floats, day_start: int, timezone: str | None
+) -> Floats:
+    """(columns, rows) stamps, for columns that count the intervals from the day's start."""
+    to_end = hours.times.min() if hours.ends else 0.0
+    dates, since = np.broadcast_arrays(midnight, hours.times[:, None] - 60 * day_start - to_end)
+    return on_the_clock(dates, since, np.isfinite(values), day_start, timezone) + to_end
+
+
+def _clock_hours(
+    hours: HourColumns,
+    midnight: Floats,
     values: Floats,
     groups: dict[str, Ints],
     day_start: int,
     report: Report,
 ) -> Floats:
-    """(columns, rows) stamps."""
-    midnight = wall - wall % DAY
-    since = np.repeat(layout.times[:, None], len(midnight), axis=1)
-    if layout.numbered:
-        since -= 60 * day_start
-        long_day = np.isfinite(values[since[:, 0] >= DAY]).sum(axis=0) > 0
-        since = on_the_clock(since, long_day, day_start)
-    elif np.array_equal(np.sort(layout.times), HOUR * np.arange(HOURS)):
+    """(columns, rows) stamps, for columns that name clock times."""
+    since = np.repeat(hours.times[:, None], len(midnight), axis=1)
+    if np.array_equal(np.sort(hours.times), HOUR * np.arange(HOURS)):
         series = np.full(len(midnight), -1)
         for number, rows in enumerate(groups.values()):
             series[rows] = number
-        seam = 60 * find_seam(values[np.argsort(layout.times)].T, series, midnight)
+        seam = 60 * find_seam(values[np.argsort(hours.times)].T, series, midnight)
         if seam and seam == day_start:
             since += DAY * (since < 60 * seam)
             report.note(f"Each row runs on from {clock(seam)}, so it is read as one gas day.")

@@ -7,11 +7,13 @@ from dataclasses import dataclass
 
 from gascap_cli.units import flow_unit
 
+UNIT_NAMES = {"unit", "units", "uom", "einheit", "unite", "unidad", "unita", "eenheid"}
+
 _TOTALS = re.compile(r"(grand|sub)?(totals?|totale|totaal|sum|summe|somme|suma|gesamt|insgesamt)")
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
 _WORD_START = re.compile(r"(?<![^\s_,;:])(?=[^\s_,;:])")
 # Calorific basis and reference state, which exports append to a unit without changing its size.
-_QUALIFIER = re.compile(r"[\s_,(]+(pcs|gcv|hhv|hs|ho|gross|0 ?°? ?c|25 ?°? ?c)\b\)?", re.IGNORECASE)
+_QUALIFIER = re.compile(r"[\s_,(]+(pcs|gcv|hhv|hs|ho|vn|gross|0 ?°? ?c|25 ?°? ?c)\b\)?", re.IGNORECASE)
 _MAX_NAME = 200
 
 
@@ -19,6 +21,9 @@ _MAX_NAME = 200
 class LoadUnit:
     flow: str  # the canonical spelling
     is_amount: bool = False  # "kWh", not "kWh/h": each reading is the amount for its own interval
+
+    def __str__(self) -> str:
+        return self.flow.removesuffix("/h") if self.is_amount else self.flow
 
 
 def fold(name: str) -> str:
@@ -33,6 +38,11 @@ def words(name: str) -> set[str]:
 
 def is_total(name: str) -> bool:
     return bool(_TOTALS.fullmatch(fold(name)))
+
+
+def hints_at_total(name: str) -> bool:
+    """Also for `Total demand` or `Gesamtsumme`."""
+    return bool(_TOTALS.search(fold(name)))
 
 
 def find_name(name: str, names: Sequence[str]) -> int | None:
@@ -79,13 +89,3 @@ def split_unit(name: str) -> tuple[str, LoadUnit | None]:
                 break  # kWh per m3
             return re.sub(r"([\s_](in|en))?[\s_,;:/-]*$", "", head) or name, unit
     return name, None
-
-
-def listed(names: Sequence[str], limit: int = 12) -> str:
-    """Names in quotes, for a message."""
-    more = f" and {len(names) - limit:,} more" if len(names) > limit else ""
-    return ", ".join(f"'{name[:60]}'" for name in names[:limit]) + more
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" if count == 1 or noun == "series" else f"{count:,} {noun}s"

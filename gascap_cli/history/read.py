@@ -11,7 +11,7 @@ from gascap_cli.errors import Fault, InputError
 from gascap_cli.history.days import History, usable_days, warn_of_odd_loads
 from gascap_cli.history.grid import to_grid
 from gascap_cli.history.intervals import Intervals, intervals
-from gascap_cli.history.names import fold, listed, load_unit
+from gascap_cli.history.names import fold, load_unit
 from gascap_cli.history.naming import named_series
 from gascap_cli.history.options import DayKind, ReadOptions
 from gascap_cli.history.readings import Readings, fitted_day_start, read_readings
@@ -20,6 +20,7 @@ from gascap_cli.history.stamps import iso_date
 from gascap_cli.history.table import Table, read_tables
 from gascap_cli.history.zones import time_zone
 from gascap_cli.network import Gas
+from gascap_cli.phrases import listed
 from gascap_cli.units import flow_factor
 
 

@@ -25,6 +25,7 @@ class Readings:
     file: str
     sheet: str
     unit: LoadUnit
+    overruled: LoadUnit | None  # what the file states, if --unit says kWh for its kWh/h or the reverse
     wall: Floats  # the stamp, in seconds since 1970 on the file's clock
     offset: Floats  # seconds ahead of UTC, NaN if not stated
     value: Floats  # NaN where it is missing or damaged
@@ -60,6 +61,8 @@ def read_readings(table: Table, options: ReadOptions, day_start: int, report: Re
     readings = []
     for places in [everything] if layout.by_hour else [[place] for place in everything]:
         bare, stated = split_unit(table.header[layout.columns[places[0]]])
+        stated = stated or title_unit(table)
+        said = stated if unit_cells is None else load_unit(table.columns[unit_cells][0])
         for key, rows in groups.items():
             if layout.by_hour or (key and len(everything) == 1):
                 name = key or "load"
@@ -78,6 +81,7 @@ def read_readings(table: Table, options: ReadOptions, day_start: int, report: Re
                         file=table.file,
                         sheet=table.sheet,
                         unit=unit,
+                        overruled=said if said and said != unit and said.flow == unit.flow else None,
                         wall=layout.wall[cells].ravel(),
                         offset=offset[cells].ravel(),
                         value=layout.values[cells].ravel(),
@@ -115,7 +119,6 @@ def _by_unit(
     """The rows in each unit. --unit comes first, then the unit column, the header and the titles."""
     cells = [] if column is None else [table.columns[column][row] for row in rows]
     units = {cell: load_unit(cell) for cell in dict.fromkeys(cells) if cell}
-    stated = stated or title_unit(table)
     if given := load_unit(options.unit or ""):
         for other in filter(None, units.values() or [stated]):
             if other.flow != given.flow:

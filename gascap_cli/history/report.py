@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from gascap_cli.history.names import counted
+from gascap_cli.phrases import counted
 
 Item = Literal["row", "reading", "day"]
 

@@ -1,14 +1,24 @@
 """Which columns hold loads, which name the series of a long table, and in what unit."""
 
+import re
 from collections.abc import Collection, Sequence
-from itertools import combinations
+from itertools import combinations, groupby
 
 import numpy as np
 
 from gascap_cli.arrays import Flags, Floats
 from gascap_cli.errors import Fault, InputError
 from gascap_cli.history.columns import SERIES_NAMES, chosen_columns, is_named, mostly, undecided
-from gascap_cli.history.names import LoadUnit, bracketed, find_name, fold, is_total, load_unit, split_unit
+from gascap_cli.history.names import (
+    UNIT_NAMES,
+    LoadUnit,
+    bracketed,
+    find_name,
+    fold,
+    is_total,
+    load_unit,
+    split_unit,
+)
 from gascap_cli.history.numbers import is_number
 from gascap_cli.history.options import ReadOptions
 from gascap_cli.history.report import Report
@@ -19,29 +29,17 @@ MAX_SERIES = 5000
 _STATUS_NAMES = {"status", "statut", "quality", "flag", "valid", "version", "remark", "remarks", "comment"}
 _OTHER_QUANTITIES = {"temp", "temperature", "temperatur", "temperatura", "pressure", "druck", "pression"}
 _OTHER_QUANTITIES |= {"calorific", "gcv", "brennwert", "density", "dichte", "price", "humidity", "hdd"}
-_LABELS = {
-    "id",
-    "index",
-    "row",
-    "nr",
-    "unnamed0",
-    "year",
-    "month",
-    "week",
-    "day",
-    "weekday",
-    "hour",
-    "holiday",
-}
+_IN_COMPOUNDS = re.compile(r"temperatur|windspeed|radiation|precipitation|^t2m$")
+_LABELS = {"id", "index", "row", "nr", "unnamed0", "year", "month", "week", "day", "weekday", "hour"}
+_LABELS |= {"holiday", "dayofweek", "dayofyear", "weekofyear", "jahr", "monat", "woche", "tag", "wochentag"}
 VALUE_NAMES = {"value", "load", "wert", "valeur"}
-_UNIT_NAMES = {"unit", "units", "uom", "einheit", "unite", "unidad", "unita", "eenheid"}
 
 
 def unit_column(table: Table) -> int | None:
     named = (
         c
         for c in range(len(table.header))
-        if is_named(table, c, _UNIT_NAMES) and len(set(table.columns[c])) < 20
+        if is_named(table, c, UNIT_NAMES) and len(set(table.columns[c])) < 20
     )
     return next((column for column in named if mostly(load_unit, table.columns[column])), None)
 
@@ -54,7 +52,8 @@ def title_unit(table: Table) -> LoadUnit | None:
 
 def no_unit(table: Table) -> Fault:
     remedy = (
-        "Give --unit, such as kWh/h, MW, kg/s or '1000 m3/h'; or kWh or m3 for the amount in each interval."
+        "Give --unit, such as kWh/h, MW, kg/s, '1000 m3/h' or 'million m3/d';"
+        " or kWh or m3 for the amount in each interval."
     )
     return Fault("The file states no unit that gascap knows for the loads.", remedy, table.file)
 
@@ -103,7 +102,7 @@ def series_columns(
     return named[:1]
 
 
-def _may_label(cells: list[str]) -> bool:
+def _may_label(cells: Sequence[str]) -> bool:
     return 0 < len(set(cells)) <= min(MAX_SERIES, max(1, len(cells) / 2)) and any(cells)
 
 
@@ -154,18 +153,22 @@ def _wanted(table: Table, names: Sequence[str], free: list[int]) -> list[int]:
 def _is_other_quantity(table: Table, column: int, has_flow_unit: bool) -> bool:
     if has_flow_unit:
         return False
+    if is_named(table, column, _OTHER_QUANTITIES) or _IN_COMPOUNDS.search(fold(table.header[column])):
+        return True
     units = bracketed(table.header[column])
-    return is_named(table, column, _OTHER_QUANTITIES) or any(
-        unit == "%" or unit_of(dimension, unit) for unit in units for dimension in FACTORS
-    )
+    return any(unit == "%" or unit_of(dimension, unit) for unit in units for dimension in FACTORS)
 
 
 def _is_label(table: Table, column: int) -> bool:
-    """A status, a part of the date, or a count of the rows."""
-    start = table.columns[column][:5]
-    counts = list(start) in (["0", "1", "2", "3", "4"], ["1", "2", "3", "4", "5"])
-    return (
-        fold(table.header[column]) in _LABELS
-        or is_named(table, column, _STATUS_NAMES)
-        or (counts and column == 0)
-    )
+    """A status, a part of the date, a count of the rows, or the number of a meter."""
+    name, cells = fold(table.header[column]), table.columns[column]
+    if name in _LABELS or is_named(table, column, _STATUS_NAMES):
+        return True
+    if not mostly(str.isdecimal, cells, 1.0):
+        return False
+    if name == "kw":  # the German calendar week, unless it changes as kilowatts do
+        return len(cells[0]) <= 2 and sum(1 for _ in groupby(cells)) < len(cells) / 4
+    is_code = name in SERIES_NAMES or (name.isalpha() and is_named(table, column, {"id", "code"}))
+    is_flag = set(cells) == {"0", "1"} and not split_unit(table.header[column])[1]
+    counts_rows = column == 0 and "".join(cells[:5]) in ("01234", "12345")
+    return (is_code and _may_label(cells)) or is_flag or counts_rows

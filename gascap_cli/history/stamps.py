@@ -50,6 +50,17 @@ _DATES = [
         rf"{_WEEKDAY}(?P<month>{_WORD}) (?P<day>\d\d?)(?:st|nd|rd|th)?,? (?P<year>\d{{4}})(?!\d)",
     )
 ]
+# Rarer spellings, each rewritten as one of those above.
+_RESPELLINGS = [
+    (re.compile(pattern), plain)
+    for pattern, plain in (
+        (r"^(\d{4}) ?[.年년] ?(\d\d?) ?[.月월] ?(\d\d?) ?[.日일]", r"\1-\2-\3 "),
+        (r"^\w{3} (\w{3}) +(\d\d?) ([\d:]+(?: [A-Z]{3,4})?) (\d{4})$", r"\2 \1 \4 \3"),  # C's ctime
+        (r"^(\d\d?:[\d:]+(?: ?[AaPp][Mm])?),? +(\d.*)", r"\2 \1"),  # the time first
+        (r" (@|at|um|à) ", " "),
+        (r"(?<=[\dZ])\[[\w/+-]+\]$", ""),  # the zone's name after its offset
+    )
+]
 _CLOCK = re.compile(
     r"(?P<hour>\d\d?)(?:[:h._]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d(?:[.,]\d+)?))?)? ?(?:h|uhr)?"
     r" ?(?P<half>[ap]\.?m\.?)? ?\(?(?P<zone>[a-z]{1,4})?(?P<offset>[+-]\d\d(?::?\d\d)?|\+\d)?\)?"
@@ -148,6 +159,14 @@ def _split(cell: str) -> _Stamp | None:
     if len(cell) > 80:
         return None
     text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell)
+    if stamp := _match(text):
+        return stamp
+    for pattern, plain in _RESPELLINGS:
+        text = pattern.sub(plain, text)
+    return _match(text.strip())
+
+
+def _match(text: str) -> _Stamp | None:
     for pattern in _DATES:
         if match := pattern.match(text):
             month = int(match["month"]) if match["month"].isdecimal() else _month(match["month"])

@@ -9,7 +9,8 @@ from pathlib import Path
 from gascap_cli.errors import Fault, InputError
 from gascap_cli.files.csv_out import unguard
 from gascap_cli.history.cells import Sheet, read_sheets
-from gascap_cli.history.names import find_name, fold, listed, load_unit, split_unit
+from gascap_cli.history.names import UNIT_NAMES, find_name, fold, load_unit, split_unit
+from gascap_cli.phrases import listed
 
 _TOP_ROWS = 200
 _DATE = re.compile(r"\d[-/.]\d\d?[-/.]\d|^(19|20)\d{6}|\d[- .]+[^\W\d]{3,9}[- .]+\d\d|\d, \d{4}")
@@ -150,10 +151,14 @@ def _header(rows: list[list[str]], place: int) -> tuple[list[str], int]:
             group = " ".join(above.split()) or group
             if repeats[fold(name)] > 1:
                 names[column] = f"{group} {name}".strip()
-    if place + 1 == len(rows) or not _is_unit_row(rows[place + 1], rows[place]):
+    # Rows such as "Meter" and "OBIS" may stand between the names and a row called "Unit".
+    below = range(place + 1, min(place + 10, len(rows)))
+    found = (row for row in below if row == place + 1 or fold(rows[row][0]) in UNIT_NAMES)
+    units = next((row for row in found if _is_unit_row(rows[row], rows[place])), None)
+    if units is None:
         return names, place + 1
-    for column, cell in enumerate(rows[place + 1][: len(names)]):
+    for column, cell in enumerate(rows[units][: len(names)]):
         unit = cell[1:-1] if cell.startswith(("[", "(")) else cell
         if not fold(names[column]).endswith(fold(unit)):  # as time_h does with h, and any name with a dash
             names[column] = f"{names[column]} [{unit}]".strip()
-    return names, place + 2
+    return names, units + 1

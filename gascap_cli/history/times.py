@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gascap_cli.arrays import HOURS, Flags, Floats
+from gascap_cli.arrays import HOURS, Floats
 from gascap_cli.errors import InputError
 from gascap_cli.history.columns import SERIES_NAMES, chosen_columns, is_named, mostly, undecided
 from gascap_cli.history.names import fold
@@ -13,21 +13,20 @@ from gascap_cli.history.numbers import read_numbers
 from gascap_cli.history.options import ReadOptions
 from gascap_cli.history.stamps import DAY, HOUR, Stamps, counted_stamps, is_stamp, read_clock, read_stamps
 from gascap_cli.history.table import Table
+from gascap_cli.history.time_of_day import (
+    HOUR_NAMES,
+    MINUTE_NAMES,
+    counts_hours,
+    is_clock,
+    on_the_clock,
+    opening_number,
+    whole_number,
+    with_colons,
+)
 
-_HOUR_NAMES = {"hour", "hr", "he", "heure", "stunde", "ora", "hora", "uur", "godzina", "period", "interval"}
-_TIME_NAMES = {
-    "time",
-    "timestamp",
-    "datetime",
-    "date",
-    "day",
-    "gasday",
-    "datum",
-    "zeit",
-    "zeitstempel",
-    "tag",
-}
-_TIME_NAMES |= {"gastag", "uhrzeit", "fecha", "data", "jour", "horodate", "epoch", "from", "start", "von"}
+_TIME_NAMES = {"time", "timestamp", "datetime", "date", "day", "gasday", "epoch", "from", "start"}
+_TIME_NAMES |= {"datum", "zeit", "zeitstempel", "tag", "gastag", "uhrzeit", "von"}
+_TIME_NAMES |= {"fecha", "data", "jour", "horodate", "tid", "tijd", "czas", "cas"}
 _END_NAMES = {"end", "ending", "to", "until", "bis", "ende", "fin", "fine", "hasta", "tot", "periodto"}
 _REMARK_NAMES = {"update", "updated", "modified", "created", "published", "exported", "generated"}
 _CALENDAR = (
@@ -51,20 +50,26 @@ class RowTimes:
 def find_times(table: Table, options: ReadOptions, day_start: int) -> RowTimes:
     everything = range(len(table.header))
     dated = [column for column in everything if mostly(is_stamp, table.columns[column], 0.4)]
-    clocks = [column for column in everything if mostly(_is_clock, table.columns[column])]
     named = chosen_columns(table, options.time, "--time")
+    timed = {c for c in everything if c in named or is_named(table, c, HOUR_NAMES | _TIME_NAMES | _END_NAMES)}
+    columns = (with_colons(cells) if c in timed else cells for c, cells in enumerate(table.columns))
+    table = replace(table, columns=tuple(columns))
+    clocks = [column for column in everything if mostly(is_clock, table.columns[column])]
     stamps, used = _dates(table, options, named, dated)
     times = RowTimes(stamps.midnight + np.nan_to_num(stamps.clock), stamps.offset, used)
     second = [column for column in named if column not in used]
     if second or len(_distinct(stamps.clock)) < 2:
-        second = second or _hour_column(table, stamps, clocks, used)
+        second = second or _hour_column(table, options, stamps, clocks, used)
         if not second:
             times = replace(times, has_clock=False)
         elif second[0] in clocks:
             times = _with_clock(table, stamps, second[0], used)
         else:
             by_clock = options.stamp == "end" or is_named(table, second[0], {"he", *_END_NAMES})
-            times = _with_number(table, stamps, second[0], used, None if by_clock else day_start)
+            times = _with_number(
+                table, stamps, second[0], used, None if by_clock else day_start, options.timezone
+            )
+            times = _with_minutes(table, times)
     else:
         # A bare date among stamps is midnight, unless midnight has a row of its own: then it is a day's sum.
         summed = np.isnan(stamps.clock) & np.isin(stamps.midnight, stamps.midnight[stamps.clock == 0])
@@ -73,10 +78,6 @@ def find_times(table: Table, options: ReadOptions, day_start: int) -> RowTimes:
         times = replace(times, offset=np.nan_to_num(times.offset))
     ends = times.has_clock and (times.ends or is_named(table, times.columns[-1], _END_NAMES))
     return replace(times, spare=frozenset({*dated, *clocks}), ends=ends and not times.numbered)
-
-
-def _is_clock(cell: str) -> bool:
-    return bool(re.match(r"\d\d?([:h-]| ?[ap]m)", cell.lower())) and read_clock(cell, alone=True) is not None
 
 
 def _distinct(values: Floats) -> Floats:
@@ -99,7 +100,12 @@ def _dates(
         variety = {column: len(set(table.columns[column])) for column in candidates}
         candidates = [column for column in candidates if variety[column] >= 0.6 * max(variety.values())]
     column = _start_column(table, candidates)
-    return read_stamps(table, column, options.date_order), (column,)
+    stamps = read_stamps(table, column, options.date_order)
+    empty = np.array([not cell for cell in table.columns[column]])
+    if empty.mean() > 0.5 and len(_distinct(stamps.clock)) < 2:  # a merged cell dates all rows of its day
+        above = np.maximum.accumulate(np.where(empty, 0, np.arange(len(empty))))
+        stamps = replace(stamps, midnight=stamps.midnight[above])
+    return stamps, (column,)
 
 
 def _start_column(table: Table, candidates: list[int]) -> int:
@@ -126,42 +132,48 @@ def _dates_from_numbers(table: Table, named: list[int]) -> tuple[Stamps, tuple[i
     raise InputError(fault)
 
 
-def _hour_column(table: Table, stamps: Stamps, clocks: list[int], used: tuple[int, ...]) -> list[int]:
+def _hour_column(
+    table: Table, options: ReadOptions, stamps: Stamps, clocks: list[int], used: tuple[int, ...]
+) -> list[int]:
     """The column that tells the rows of one date apart, if there is one."""
     if varying := [column for column in clocks if len(set(table.columns[column])) > 3]:
         return [_start_column(table, varying)]
     if np.isfinite(stamps.midnight).sum() < 3 * len(_distinct(stamps.midnight)):
         return []
+    series = chosen_columns(table, options.series, "--series")
     numbered = [
         column
         for column, cells in enumerate(table.columns)
-        if column not in used
-        and is_named(table, column, _HOUR_NAMES | _TIME_NAMES)
-        and not is_named(table, column, SERIES_NAMES)
+        if column not in (*used, *series)
+        and not is_named(table, column, SERIES_NAMES | {"id", "code"})
         and 12 <= len(set(cells)) <= 110
-        and mostly(lambda cell: _number(cell) >= 0, cells, 0.8)
+        and mostly(lambda cell: whole_number(cell) >= 0, cells, 0.8)
     ]
-    return [_start_column(table, numbered)] if numbered else []
-
-
-def _number(cell: str) -> float:
-    match = re.fullmatch(r"(?:he?)? ?(\d{1,3})(?:[.,]0+)?", cell.lower())
-    return float(match[1]) if match else np.nan
+    if named := [column for column in numbered if is_named(table, column, HOUR_NAMES | _TIME_NAMES)]:
+        return [_start_column(table, named)]
+    if unclear := [column for column in numbered if counts_hours(table.columns[column])]:
+        dates, number = ",".join(str(column + 1) for column in used), unclear[0] + 1
+        remedy = f"For hours give --time {dates},{number}, and for series --series {number}."
+        raise InputError(table.fault("The column may count hours or name series.", remedy, column=unclear[0]))
+    return []
 
 
 def _with_clock(table: Table, stamps: Stamps, column: int, used: tuple[int, ...]) -> RowTimes:
     unread = (np.nan, np.nan)
-    # A workbook gives 24:00 as a duration.
-    cells = ("24:00" if cell == "1 day, 0:00:00" else cell for cell in table.columns[column])
-    clock, offset = np.array([read_clock(cell, alone=True) or unread for cell in cells]).T
+    clock, offset = np.array([read_clock(cell, alone=True) or unread for cell in table.columns[column]]).T
     return RowTimes(stamps.midnight + clock, offset, (*used, column), ends=_reaches_24(clock))
 
 
 def _with_number(
-    table: Table, stamps: Stamps, column: int, used: tuple[int, ...], day_start: int | None
+    table: Table,
+    stamps: Stamps,
+    column: int,
+    used: tuple[int, ...],
+    day_start: int | None,
+    timezone: str | None,
 ) -> RowTimes:
     """0 to 23 are hours of the clock. 1 to 24, 48 or 96 count from `day_start`, or else end on the clock."""
-    numbers = np.array([_number(cell) for cell in table.columns[column]])
+    numbers = np.array([whole_number(cell) for cell in table.columns[column]])
     seen = _distinct(numbers)
     if not seen.size:
         raise InputError(table.fault("The column holds no hours.", "Check --time.", column=column))
@@ -170,17 +182,25 @@ def _with_number(
     times = RowTimes(stamps.midnight + step * numbers, np.full(len(numbers), np.nan), (*used, column))
     if (numbers == 0).sum() > (numbers == count).sum():
         return replace(times, wall=np.where(numbers < count, times.wall, np.nan))
+    if (opening := opening_number(numbers, stamps.midnight)) > 1:  # a gas day, in hours of the clock
+        return replace(times, wall=times.wall + DAY * (numbers < opening), ends=True)
     since = np.where((numbers > 0) & (step * numbers <= DAY + HOUR), step * (numbers - 1), np.nan)
-    long_day = np.isin(stamps.midnight, stamps.midnight[since >= DAY])
-    start = stamps.midnight + on_the_clock(since, long_day, day_start or 0)
+    start = on_the_clock(stamps.midnight, since, np.isfinite(since), day_start or 0, timezone)
     if day_start is None:
         return replace(times, wall=start + step, ends=True)
     return replace(times, wall=start, numbered=True)
 
 
-def on_the_clock(since: Floats, long_day: Flags, day_start: int) -> Floats:
-    """Seconds since the day's start, as seconds after its midnight. A 25-hour day has 02:00 twice."""
-    return 60 * day_start + since - HOUR * (long_day & (since >= (3 * HOUR - 60 * day_start) % DAY))
+def _with_minutes(table: Table, times: RowTimes) -> RowTimes:
+    """Adds a column that divides each hour evenly, such as minutes 0 to 45 or quarters 1 to 4."""
+    for column, cells in enumerate(table.columns):
+        if column not in times.columns and fold(table.header[column]) in MINUTE_NAMES:
+            numbers = np.array([whole_number(cell) for cell in cells])
+            if len(parts := _distinct(numbers)) in (2, 4, 6, 12, 60):
+                part = np.where(np.isnan(numbers), np.nan, np.searchsorted(parts, numbers))
+                wall = times.wall + HOUR / len(parts) * (part + 1 - len(parts) if times.ends else part)
+                return replace(times, wall=wall, columns=(column, *times.columns))
+    return times
 
 
 def unfold_gas_days(wall: Floats) -> tuple[Floats, int | None]:

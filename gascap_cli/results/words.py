@@ -12,6 +12,7 @@ import numpy as np
 from gascap_cli.arrays import HOURS
 from gascap_cli.capacity.inputs import Scenario
 from gascap_cli.capacity.records import Bottleneck, Bound, Check, Lever, Probability, Solution, Violation
+from gascap_cli.phrases import counted
 from gascap_cli.units import BAR, clock
 
 BOUND_NAMES = {"min_pressure": "minimum pressure", "max_pressure": "maximum pressure"}
@@ -22,10 +23,6 @@ def amount(value: float) -> str:
     if value == 0:
         return "0"
     return f"{value:,.{min(max(3 - math.floor(math.log10(abs(value))), 0), 6)}f}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def percent(share: float) -> str:
@@ -102,7 +99,7 @@ def bottleneck_sentence(scenario: Scenario, bottleneck: Bottleneck) -> str:
     return f"{text}. The {other} keeps the entry pressure from going {'higher' if low else 'lower'}."
 
 
-def lever_action(lever: Lever) -> str:
+def _lever_action(lever: Lever) -> str:
     if lever.change == "resistance":
         return f"10% less resistance in pipe {lever.name}"
     direction = "lower" if lever.change == "min_pressure" else "higher"
@@ -110,7 +107,7 @@ def lever_action(lever: Lever) -> str:
 
 
 def lever_sentence(scenario: Scenario, solution: Solution, lever: Lever) -> str:
-    return f"{lever_action(lever)} adds about {capacity_change(scenario, solution, lever.gain or 0.0)}."
+    return f"{_lever_action(lever)} adds about {_capacity_change(scenario, solution, lever.gain or 0.0)}."
 
 
 def point_cost_sentence(scenario: Scenario, solution: Solution) -> str:
@@ -119,11 +116,11 @@ def point_cost_sentence(scenario: Scenario, solution: Solution) -> str:
     points = 10.0 ** math.floor(math.log10(max(1 - target, 1e-9) * 100 / 2) + 1e-9)
     points = min(points, 1.0)
     step = "One more point" if points == 1 else f"Another {points:g} points"
-    cost = capacity_change(scenario, solution, points * solution.point_cost)
+    cost = _capacity_change(scenario, solution, points * solution.point_cost)
     return f"{step} of probability ({level(target)} to {level(target + points / 100)}) costs about {cost}."
 
 
-def capacity_change(scenario: Scenario, solution: Solution, change: float) -> str:
+def _capacity_change(scenario: Scenario, solution: Solution, change: float) -> str:
     """A change of the objective, in the terms that the objective allows."""
     if scenario.offer.objective == "fair":
         size = f"{amount(change)} kg/s in the geometric mean"

@@ -10,7 +10,8 @@ from gascap_cli.arrays import HOURS, Floats, Ints
 from gascap_cli.capacity.inputs import Demand, Offer
 from gascap_cli.loads.model import LoadModel
 from gascap_cli.network import Gas
-from gascap_cli.scenario.findings import Findings, listing
+from gascap_cli.phrases import listing
+from gascap_cli.scenario.findings import Findings
 from gascap_cli.scenario.keys import CapacityKeys, LoadKeys
 from gascap_cli.scenario.limits import MAX_EXITS
 from gascap_cli.scenario.statistics import Statistics, fitted_statistics, written_statistics

@@ -18,12 +18,6 @@ AnySection = TypeVar("AnySection", bound=Section)
 MAX_FAULTS = 50
 
 
-def listing(names: Iterable[str], most: int = 30) -> str:
-    everything = list(names)
-    rest = f" and {len(everything) - most:,} more" if len(everything) > most else ""
-    return ", ".join(everything[:most]) + rest
-
-
 def at_most(faults: Iterable[Fault]) -> list[Fault]:
     """Each fault once, and no more than a person would read."""
     distinct = list(dict.fromkeys(faults))

@@ -94,7 +94,9 @@ class LoadKeys(Section, title="loads"):
     )
     fit: Provenance | None = Field(
         default=None,
-        description="How the fit was made. Only `probability`, the level it was widened for, is read.",
+        description="How the fit was made. `solve` warns if `probability`, the level it was widened for, is "
+        "far from the scenario's. `check --history` reads times in `timezone`, and notes days outside "
+        "`months`.",
     )
     series: Series = Field(default={})
     scale: Scale = Field(default={})

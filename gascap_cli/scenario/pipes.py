@@ -10,7 +10,8 @@ import numpy as np
 from gascap_cli import units
 from gascap_cli.arrays import HOURS
 from gascap_cli.network import Gas, Network
-from gascap_cli.scenario.findings import MAX_FAULTS, Findings, listing
+from gascap_cli.phrases import listing
+from gascap_cli.scenario.findings import MAX_FAULTS, Findings
 from gascap_cli.scenario.network_keys import GasKeys, LinkKeys, NetworkKeys, PipeKeys
 from gascap_cli.scenario.section import KeyPath
 from gascap_cli.scenario.topology import Walk, walk

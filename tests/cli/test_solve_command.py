@@ -1,4 +1,7 @@
 import json
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -131,3 +134,29 @@ def test_simulate_gives_weymouths_pressures_and_names_the_broken_bound():
     run = gascap("simulate", scenario, "--day", "day.csv", "--json")
     assert (run.code, run.json["violations"], len(run.json["entry_pressure_bar"])) == (0, [], 25)
     assert "All pressures stay within bounds" in gascap("simulate", scenario, "--day", "day.csv").out
+
+
+def test_simulate_does_not_pass_over_a_forgotten_exit():
+    Path("day.csv").write_text("time_h,source\n0,0\n24,0\n")
+    loads = PIPE[PIPE.index("loads:") : PIPE.index("flow:")]
+    run = gascap("simulate", write_pipe("pipe.yaml", loads, ""), "--day", "day.csv")
+    assert "no column for 'town', so nothing is drawn" in run.err
+    run = gascap(
+        "simulate", write_pipe("pipe.yaml", loads, "capacity: {exits: [town]}\n"), "--day", "day.csv"
+    )
+    assert (run.code, "There is no column for 'town'" in run.err) == (2, True)
+
+
+def test_a_device_is_no_input_file():
+    run = gascap("solve", os.devnull)
+    assert (run.code, "not a file" in run.err) == (2, True)
+
+
+def test_matplotlib_keeps_quiet_without_a_writable_home():
+    Path("file").touch()
+    script = "import gascap_cli.figures.style"
+    unwritable = os.environ | {"MPLCONFIGDIR": str(Path("file/below").absolute())}
+    assert (
+        subprocess.run([sys.executable, "-c", script], env=unwritable, capture_output=True, check=True).stderr
+        == b""
+    )

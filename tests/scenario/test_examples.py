@@ -34,7 +34,9 @@ def test_configs_are_the_reference_cases(name, reference_data):
     ours, theirs = (
         load_scenario(folder / f"{name}.yaml") for folder in (ROOT / "configs", reference_data / "reference")
     )
-    assert_same(ours, theirs, ignore=("name", "source", "document"))
+    # In quasi-static flow the rule for the entry pressure changes the pictures, but not the capacity.
+    drawn_only = ("entry_pressure",) if ours.flow.model == "quasi-static" else ()
+    assert_same(ours, theirs, ignore=("name", "source", "document", *drawn_only))
 
 
 def test_the_schema_takes_what_the_reader_takes_and_marks_mistakes():

@@ -7,6 +7,7 @@ import numpy as np
 
 from gascap_cli.capacity.inputs import Scenario
 from gascap_cli.network import Network
+from gascap_cli.phrases import counted
 from gascap_cli.results import words
 from gascap_cli.units import BAR, clock, kwh_per_h
 
@@ -53,7 +54,7 @@ def _offer(scenario: Scenario) -> str:
     offer = scenario.offer
     product = "One flat amount for the day" if offer.product == "daily" else "An amount for each hour"
     text = (
-        f"{product}, at {words.counted(len(scenario.exits), 'exit')}, chosen to maximise the "
+        f"{product}, at {counted(len(scenario.exits), 'exit')}, chosen to maximise the "
         f"{words.objective_name(scenario).lower()}."
     )
     weights = [f"{name} {w:g}" for name, w in zip(scenario.exits, offer.weights, strict=True) if w != 1]
@@ -71,7 +72,7 @@ def _loads(scenario: Scenario) -> str:
         demand.model.name
     ]
     text = (
-        f"Random, at {words.counted(len(demand.nodes), 'node')}: {kind} jointly Gaussian statistics "
+        f"Random, at {counted(len(demand.nodes), 'node')}: {kind} jointly Gaussian statistics "
         f"(the {demand.model.name} model). A load below zero counts as zero."
     )
     keys = scenario.document.get("loads", {})
@@ -91,7 +92,7 @@ def _flow(scenario: Scenario) -> str:
         return f"Quasi-static: steady flow at each moment, without line pack. {steps}"
     grid = f"segments of at most {flow.segment_length / 1000:g} km"
     if flow.segments:
-        grid = f"{words.counted(flow.segments, 'segment')} for each pipe"
+        grid = f"{counted(flow.segments, 'segment')} for each pipe"
     return (
         f"Transient, with line pack, on {grid}. {steps} Scheme {flow.scheme}, entry pressure "
         f"{flow.entry_pressure}, worst case {flow.worst_case}, start {flow.start}. Newcomers are tried in a "
@@ -102,11 +103,11 @@ def _flow(scenario: Scenario) -> str:
 def _network(network: Network) -> str:
     pipes = int(network.is_pipe.sum())
     text = (
-        f"{words.counted(network.size, 'node')} and {words.counted(pipes, 'pipe')} with a length of "
+        f"{counted(network.size, 'node')} and {counted(pipes, 'pipe')} with a length of "
         f"{network.length.sum() / 1000:,.5g} km, fed from {network.names[0]}."
     )
     if fixed := int(network.fixed_load.any(axis=1).sum()):
-        text += f" Fixed loads or supplies at {words.counted(fixed, 'node')}."
+        text += f" Fixed loads or supplies at {counted(fixed, 'node')}."
     return text
 
 

@@ -8,6 +8,7 @@ from gascap_cli.figures.report.amounts import amounts
 from gascap_cli.figures.report.assumptions import assumptions, node_rows
 from gascap_cli.figures.report.network_map import network_map
 from gascap_cli.figures.report.pictures import capacity_picture, pressure_pictures
+from gascap_cli.phrases import counted
 from gascap_cli.results import words
 from gascap_cli.results.folder import Result
 from gascap_cli.units import hour_starts
@@ -42,6 +43,7 @@ def report_html(result: Result, days: Days) -> str:
         scenario=scenario,
         solution=solution,
         words=words,
+        counted=counted,
         warnings=list(dict.fromkeys(doubts)),
         sold=sold,
         hours=hour_starts(scenario.day_start),

@@ -16,7 +16,7 @@ from gascap_cli.history.days import History
 from gascap_cli.history.fit import FEWEST_DAYS, fit_history
 from gascap_cli.history.readings import DAYS_HEADER
 from gascap_cli.history.write import daily_csv, daily_history, loads_yaml
-from gascap_cli.scenario.findings import listing
+from gascap_cli.phrases import listing
 from gascap_cli.scenario.gaslib.elements import Reader
 from gascap_cli.scenario.gaslib.nominations import UNIT, Nominations, read_nominations
 from gascap_cli.scenario.gaslib.omissions import Omission, omissions

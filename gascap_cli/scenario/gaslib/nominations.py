@@ -11,7 +11,8 @@ import numpy as np
 from gascap_cli import units
 from gascap_cli.arrays import Floats
 from gascap_cli.network import Gas
-from gascap_cli.scenario.findings import MAX_FAULTS, listing
+from gascap_cli.phrases import listing
+from gascap_cli.scenario.findings import MAX_FAULTS
 from gascap_cli.scenario.gaslib.archive import nomination_files
 from gascap_cli.scenario.gaslib.elements import Element, Reader, parse_xml
 from gascap_cli.scenario.gaslib.part import Part

@@ -5,7 +5,7 @@ from statistics import fmean
 from typing import Any
 
 from gascap_cli import units
-from gascap_cli.scenario.findings import listing
+from gascap_cli.phrases import listing
 from gascap_cli.scenario.gaslib.elements import Element, Reader
 from gascap_cli.scenario.gaslib.part import Part, ends
 from gascap_cli.scenario.values import Measure, Quantity, Refusal, number
