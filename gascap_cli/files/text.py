@@ -37,8 +37,8 @@ def _encoding(data: bytes) -> str:
     head = data[:400]
     if head.count(0) > len(head) // 4:  # UTF-16 without a mark: every other byte of Latin text is zero
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8-sig"
+    # One stray byte must not garble every other letter. Windows-1252 text hardly ever forms valid UTF-8.
+    sound = data.decode("utf-8", errors="ignore")
+    size = len(sound.encode())
+    stray, continuing = len(data) - size, size - len(sound)
+    return "utf-8-sig" if 2 * stray <= continuing else "cp1252"

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from gascap_cli.units import flow_unit
+from gascap_cli.units import FACTORS, flow_unit, unit_of
 
 UNIT_NAMES = {"unit", "units", "uom", "einheit", "unite", "unidad", "unita", "eenheid"}
 
@@ -14,6 +14,13 @@ _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
 _WORD_START = re.compile(r"(?<![^\s_,;:])(?=[^\s_,;:])")
 # Calorific basis and reference state, which exports append to a unit without changing its size.
 _QUALIFIER = re.compile(r"[\s_,(]+(pcs|gcv|hhv|hs|ho|vn|gross|0 ?°? ?c|25 ?°? ?c)\b\)?", re.IGNORECASE)
+# Before a unit, these change its size: "million kWh" must not be read as the kWh of a series "million".
+_MULTIPLIER = re.compile(
+    r"(?<![^\W_])((?P<prefix>x|in[\s_])?(?P<number>1[.,' ]?000(000)?|000s?|10\^[369]|10³)"
+    r"|(thousand|mill?ion|billion|hundred)[a-z]*|tausend|mille|milliers|miles"
+    r"|mio|mrd|mln|mld|mil|min|tsd|tys|тыс|млн)([\s_](of|de))?[\s_.*x×]*$",
+    re.IGNORECASE,
+)
 _MAX_NAME = 200
 
 
@@ -69,6 +76,11 @@ def load_unit(text: str) -> LoadUnit | None:
     return None
 
 
+def is_other_unit(text: str) -> bool:
+    """A unit that is known, and measures no flow: of pressure or temperature, say."""
+    return text == "%" or any(unit_of(dimension, text) for dimension in FACTORS)
+
+
 def bracketed(name: str) -> list[str]:
     return [match[1] or match[2] or "" for match in _BRACKETS.finditer(name[:_MAX_NAME])]
 
@@ -79,13 +91,16 @@ def split_unit(name: str) -> tuple[str, LoadUnit | None]:
         return name, None
     for match in _BRACKETS.finditer(name):
         if unit := load_unit(re.sub(r"^(in|en) ", "", match[1] or match[2] or "")):
+            multiple = _MULTIPLIER.search(name[: match.start()])
+            if multiple and (multiple["prefix"] or not multiple["number"]):  # "Meter 1000 [kWh]" is a name
+                return name, None
             return " ".join((name[: match.start()] + name[match.end() :]).split()) or name, unit
     for start in (match.start() for match in _WORD_START.finditer(name)):
         head, tail = name[:start], name[start:]
         if head.count("(") + head.count("[") > head.count(")") + head.count("]"):
             break  # the end of a unit that we do not know, such as (min m3)
         if unit := load_unit(tail) or load_unit(re.sub(r"_(?=[shd]$)", "/", tail.lower())):
-            if re.search(r"(per|pro|par|/)[\s_]*$", head, re.IGNORECASE):
-                break  # kWh per m3
+            if re.search(r"(per|pro|par|/)[\s_]*$", head, re.IGNORECASE) or _MULTIPLIER.search(head):
+                break  # kWh per m3, or million kWh
             return re.sub(r"([\s_](in|en))?[\s_,;:/-]*$", "", head) or name, unit
     return name, None

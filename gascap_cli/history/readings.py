@@ -7,11 +7,12 @@ import numpy as np
 from gascap_cli.arrays import Flags, Floats, Ints
 from gascap_cli.errors import InputError
 from gascap_cli.history.layouts import Layout, read_layout, rows_by_series, skip_rows
-from gascap_cli.history.names import LoadUnit, fold, is_total, load_unit, split_unit
+from gascap_cli.history.names import LoadUnit, fold, is_other_unit, is_total, load_unit, split_unit
 from gascap_cli.history.options import ReadOptions
 from gascap_cli.history.report import Report
 from gascap_cli.history.series import MAX_SERIES, no_unit, title_unit, unit_column
 from gascap_cli.history.table import Table
+from gascap_cli.phrases import listed
 from gascap_cli.units import clock, parse_clock
 
 DAYS_HEADER = ("date", "series", "hour", "start", "load", "unit")
@@ -105,6 +106,16 @@ def _named_rows(table: Table, layout: Layout, report: Report, *, keep_totals: bo
         if not name or (is_total(name) and not keep_totals and len(groups) > 1):
             unnamed[groups.pop(name)] = True
     skip_rows(report, table, unnamed, "a total, or no series named")
+    if layout.keys and (column := unit_column(table)) is not None:
+        foreign = set(filter(is_other_unit, set(table.columns[column])))
+        others = [
+            name
+            for name, rows in groups.items()
+            if all(table.columns[column][row] in foreign for row in rows)
+        ]
+        if others:
+            report.note(f"Not read as loads: the series {listed(others)}, whose units are no flows.")
+        return {name: rows for name, rows in groups.items() if name not in others}
     return groups
 
 

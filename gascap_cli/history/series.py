@@ -15,6 +15,7 @@ from gascap_cli.history.names import (
     bracketed,
     find_name,
     fold,
+    is_other_unit,
     is_total,
     load_unit,
     split_unit,
@@ -23,7 +24,6 @@ from gascap_cli.history.numbers import is_number
 from gascap_cli.history.options import ReadOptions
 from gascap_cli.history.report import Report
 from gascap_cli.history.table import Table
-from gascap_cli.units import FACTORS, unit_of
 
 MAX_SERIES = 5000
 _STATUS_NAMES = {"status", "statut", "quality", "flag", "valid", "version", "remark", "remarks", "comment"}
@@ -41,7 +41,7 @@ def unit_column(table: Table) -> int | None:
         for c in range(len(table.header))
         if is_named(table, c, UNIT_NAMES) and len(set(table.columns[c])) < 20
     )
-    return next((column for column in named if mostly(load_unit, table.columns[column])), None)
+    return next((column for column in named if mostly(load_unit, table.columns[column], 0.1)), None)
 
 
 def title_unit(table: Table) -> LoadUnit | None:
@@ -139,7 +139,9 @@ def value_columns(
         )
     unread = [c for c in free if c not in chosen and (c in numeric or split_unit(table.header[c])[1])]
     if unread := [column for column in unread if not table.header[column].startswith("column ")]:
-        report.note(f"Not read as loads: {table.describe(unread)}. Use --value to choose the columns.")
+        # In a wide table, a column that lacks only its unit may well be an exit.
+        tell = report.warn if not long and set(unread) & set(candidates) and stated else report.note
+        tell(f"Not read as loads: {table.describe(unread)}. Use --value to choose the columns.")
     return chosen
 
 
@@ -155,8 +157,7 @@ def _is_other_quantity(table: Table, column: int, has_flow_unit: bool) -> bool:
         return False
     if is_named(table, column, _OTHER_QUANTITIES) or _IN_COMPOUNDS.search(fold(table.header[column])):
         return True
-    units = bracketed(table.header[column])
-    return any(unit == "%" or unit_of(dimension, unit) for unit in units for dimension in FACTORS)
+    return any(map(is_other_unit, bracketed(table.header[column])))
 
 
 def _is_label(table: Table, column: int) -> bool:

@@ -102,7 +102,7 @@ def _dates(
     column = _start_column(table, candidates)
     stamps = read_stamps(table, column, options.date_order)
     empty = np.array([not cell for cell in table.columns[column]])
-    if empty.mean() > 0.5 and len(_distinct(stamps.clock)) < 2:  # a merged cell dates all rows of its day
+    if empty.mean() > 0.4 and len(_distinct(stamps.clock)) < 2:  # a merged cell dates all rows of its day
         above = np.maximum.accumulate(np.where(empty, 0, np.arange(len(empty))))
         stamps = replace(stamps, midnight=stamps.midnight[above])
     return stamps, (column,)

@@ -5,9 +5,11 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
-from history_files import FIRST, LOADS, NAMES, by_day, hours_of, read, wide
+from history_files import FIRST, LOADS, NAMES, by_day, hours_of, long, read, wide, write
 
 from gascap_cli.errors import InputError
+from gascap_cli.history.options import ReadOptions
+from gascap_cli.history.read import read_history
 
 HOUR = timedelta(hours=1)
 EXITS = "north [kWh/h],south [kWh/h]"
@@ -155,3 +157,45 @@ def test_a_daily_total_can_be_chosen_beside_hour_columns(tmp_path):
     header, *rows = by_day()
     history = read(tmp_path, [f"{header},sum", *(f"{row},48.5" for row in rows)], value=("sum",))
     assert (history.daily, set(history.loads.ravel())) == (True, {48.5})
+
+
+def test_a_long_table_with_other_measurements_among_its_series(tmp_path):
+    tags = ("inlet,55.1,bar", "outlet,16.2,barg", "air,3.5,°C")
+    history = read(tmp_path, [*long(), *(f"{time},{tag}" for time, _ in hours_of(LOADS) for tag in tags)])
+    assert_is_the_history(history)
+    assert any("'inlet', 'outlet', 'air'" in note for note in history.report.notes)
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        ["time,north million kWh"],
+        ["time,north_1000_kwh"],
+        ["time,north in Mio. [kWh]"],
+        ["time,north mln m3"],
+        ["Offtake in thousands of m3", "time,north"],
+    ],
+)
+def test_a_multiple_is_not_taken_for_the_plain_unit(tmp_path, heading):
+    with pytest.raises(InputError, match="--unit"):
+        read(tmp_path, heading + wide(LOADS[:, :1])[1:])
+
+
+def test_an_exit_that_lacks_its_unit_is_not_left_out_quietly(tmp_path):
+    assert "'south'" in read(tmp_path, wide(header="time,north [MW],south")).report.warnings[0]
+
+
+def test_a_date_in_a_merged_cell_holds_for_each_series(tmp_path):
+    rows = (f"2024-01-{day + 10},north,{day + 5}\n,south,7" for day in range(8))
+    assert read(tmp_path, ["date,exit,load", *rows], unit="MW").loads.shape == (8, 2, 1)
+
+
+def test_a_meter_numbered_1000_keeps_its_unit(tmp_path):
+    history = read(tmp_path, wide(header="time,MP 1000 [kWh],MP 1001 [kWh]"))
+    assert (history.names, history.unit) == (("MP 1000", "MP 1001"), "kWh/h")
+
+
+def test_one_stray_byte_does_not_garble_the_names(tmp_path):
+    path = write(tmp_path, [line.replace("south", "süd") for line in long()])
+    path.write_bytes(path.read_bytes() + b"\xa9 The operator\n")
+    assert read_history([path], ReadOptions()).names == ("north", "süd")
