@@ -1,0 +1,66 @@
+"""Runs what the README and the docs tell a new user to run."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+from run_cli import gascap
+
+import gascap_cli
+
+ROOT = Path(__file__).parent.parent
+
+
+def fenced(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+
+
+def recipe(target):
+    """The gascap commands of a make target."""
+    lines = re.search(rf"^{target}:.*\n((?:\t.*\n)+)", (ROOT / "Makefile").read_text(), re.MULTILINE)[1]
+    return [line.strip().replace("$(GASCAP)", "gascap") for line in lines.splitlines()]
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "configs", tmp_path / "configs")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/walkthrough.md"])
+def test_the_commands_work(page, checkout):
+    lines = [shlex.split(line, comments=True) for block in fenced(page, "sh") for line in block.splitlines()]
+    commands = [words for words in lines if words[:1] == ["gascap"]]
+    commands += [shlex.split(line) for line in recipe("solve") if ["make", "solve"] in lines]
+    assert len(commands) >= 4
+    for words in commands:
+        done = gascap(*words[1:])
+        assert done.code == 0, (words, done.err)
+
+
+def test_make_fit_is_part_of_the_walk():
+    assert set(recipe("fit")) <= {
+        line for block in fenced("docs/walkthrough.md", "sh") for line in block.splitlines()
+    }
+
+
+def test_the_python_example_works(checkout):
+    names = {}
+    exec(fenced("docs/python.md", "python")[0], names)
+    assert names["verdict"].passed
+    assert names["day"].violations == ()
+
+
+def test_every_exported_name_exists_and_is_documented():
+    page = (ROOT / "docs/python.md").read_text("utf-8")
+    for name in gascap_cli.__all__:
+        assert getattr(gascap_cli, name)
+        assert name in page
+
+
+def test_links_lead_somewhere():
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), (page.name, target)
