@@ -13,9 +13,9 @@ from typing import Annotated
 import numpy as np
 import typer
 import yaml
+
 from gascap_cli.capacity.check import check
 from gascap_cli.capacity.solve import solve
-
 from gascap_cli.cli import history_options as reading
 from gascap_cli.errors import InputError
 from gascap_cli.history.fit import fit_history
