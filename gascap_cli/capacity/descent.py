@@ -117,6 +117,7 @@ class Descent(NamedTuple):
     constraint: Constraint  # as last calibrated
     shortfall: float  # the logarithm of the multiple of `amounts` that just meets the level
     converged: bool
+    held_back: bool  # some amount would have grown by more than it was allowed to
 
 
 def descend(
@@ -124,7 +125,7 @@ def descend(
 ) -> Descent:
     """Rounds of L-BFGS-B on an augmented Lagrangian, until the objective is good to a relative `tolerance`.
 
-    No amount grows by much more than the share `growth`.
+    No amount grows by more than the share `growth` of itself plus the mean amount.
     """
     variables = constraint.variables
     lower, upper = variables.bounds()
@@ -137,12 +138,13 @@ def descend(
             break
         amounts = np.clip(np.exp(step) * amounts, lower, upper)
         if number == 0:
-            upper = np.minimum(upper, amounts + growth * (amounts + 0.2 * amounts.mean() + 1e-300))
+            upper = np.minimum(upper, amounts + growth * (amounts + amounts.mean() + 1e-300))
         if abs(step) > 0.1:
             price = constraint.price(amounts, constraint.at(amounts))
         amounts, force, steps = _minimise(constraint, amounts, (lower, upper), price, tolerance, most_steps)
         price, most_steps = float(np.clip(force, price / 10, 4 * price)), most_steps - steps
-    return Descent(amounts, constraint, step, most_steps > 0 and (settled or abs(step) < 0.01))
+    held_back = bool(((amounts >= upper) & (upper < variables.bounds()[1])).any())
+    return Descent(amounts, constraint, step, most_steps > 0 and (settled or abs(step) < 0.01), held_back)
 
 
 def _minimise(

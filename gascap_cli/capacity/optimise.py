@@ -76,7 +76,7 @@ def optimise(
             constraint = Constraint(
                 replace(problem, flow=flow), variables, draw, level, stage.width, stage.blur
             )
-            amounts, constraint, _, converged = descend(
+            amounts, constraint, _, converged, held_back = descend(
                 constraint, amounts, growth, stage.tolerance, _MOST_STEPS
             )
 
@@ -86,7 +86,7 @@ def optimise(
             sample = problem.sample(draw.points, draw.weights)
             problem = problem.adapted(sample, table, stage.floor, rng if stage.late else None)
             overlooked = _holding(constraint.problem, draw, table) - _holding(problem, draw, table)
-            complete = stand_in or overlooked <= stage.overlooked * (1 - problem.level)
+            complete = not held_back and (stand_in or overlooked <= stage.overlooked * (1 - problem.level))
             if complete:
                 break
 

@@ -86,3 +86,11 @@ def test_greece(reference_data, changes, reference, within):
         scenario.offer.objective == "total"
     )
     confirm(scenario, solution, 50_000)
+
+
+def test_under_switching_no_hour_is_left_far_below_its_neighbours():
+    """The load is smooth, so a notch can only be an hour that the search failed to raise again."""
+    solution = solve(example("vnet_two_point"))
+    table = solution.capacity
+    assert solution.converged
+    assert (np.minimum(table[:, :-2], table[:, 2:]) - table[:, 1:-1]).max() < 0.1 * table.max()
