@@ -46,9 +46,8 @@ def describe_days(flow: Flow, loads: Floats, count: int, table: Floats, patterns
     existing[:, grid.series_nodes] += from_blocks(loads)[:count].transpose(0, 2, 1)
     newcomers = np.zeros_like(existing)
     newcomers[:, grid.exit_nodes] = done.use[:count, :, grid.exit_site].transpose(0, 2, 1) * table[:, hours]
-    low, high = steady.judged_bounds(grid.tree)
     pressures = done.pressures[:count]
-    feasible = np.maximum(low - pressures, pressures - high).max(axis=(1, 2)) <= 0
+    feasible = steady.largest_excess(grid.tree, pressures[..., None])[:, 0] <= 0
     labels = tuple(pattern.label for pattern in done.patterns[:count])
     return Days(
         step_times(steps),

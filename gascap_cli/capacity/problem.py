@@ -143,20 +143,20 @@ def _in_blocks(weights: Floats) -> Floats:
 
 def demand_of(scenario: Scenario) -> Demand:
     if scenario.demand is None:
-        raise scenario_fault(
-            scenario, "loads", "There is no `loads` section.", "Only `simulate` works without one."
-        )
+        remedy = "Only `simulate` works without one."
+        raise InputError(scenario_fault(scenario, "loads", "There is no `loads` section.", remedy))
     return scenario.demand
 
 
-def scenario_fault(scenario: Scenario, key: str, cause: str, remedy: str) -> InputError:
-    return InputError(Fault(cause, remedy, str(scenario.source or ""), key=key))
+def scenario_fault(scenario: Scenario, key: str, cause: str, remedy: str) -> Fault:
+    return Fault(cause, remedy, str(scenario.source or ""), key=key)
 
 
 def pose(scenario: Scenario, every_step: bool = False) -> Problem:
     demand, settings = demand_of(scenario), scenario.flow
     if not scenario.exits:
-        raise scenario_fault(scenario, "capacity.exits", "There is no exit to sell at.", "List at least one.")
+        cause = "There is no exit to sell at."
+        raise InputError(scenario_fault(scenario, "capacity.exits", cause, "List at least one."))
     if settings.model == "quasi-static" and demand.model.name == "hourly" and not every_step:
         settings = replace(settings, steps=HOURS)  # nothing changes within an hour
     flow = build_flow(scenario.network, settings, demand.nodes, scenario.offer.nodes)

@@ -14,10 +14,10 @@ from gascap_cli.capacity.focus import first_look
 from gascap_cli.capacity.inputs import Offer, Progress, Scenario, silent
 from gascap_cli.capacity.levers import levers
 from gascap_cli.capacity.optimise import Optimum, optimise
-from gascap_cli.capacity.problem import FINEST_FLOOR, Problem, pose
+from gascap_cli.capacity.problem import FINEST_FLOOR, Problem, pose, scenario_fault
 from gascap_cli.capacity.records import Probability, Solution
 from gascap_cli.capacity.variables import choose_variables
-from gascap_cli.errors import Fault, InputError
+from gascap_cli.errors import InputError
 
 _LEVER_DAYS = (2e6, 128, 1024)  # see `Problem.affordable`
 _EXPLAINED_DAYS = (2e8, 512, 8192)
@@ -130,4 +130,4 @@ def _refuse_impossible_offers(scenario: Scenario, problem: Problem) -> None:
             cause = f"The `max` of '{name}' is zero, but `objective: fair` must give every exit a share."
             found.append((cause, "Leave it out of `capacity.exits` instead."))
     if found:
-        raise InputError(*(Fault(*pair, str(scenario.source or ""), key="capacity") for pair in found))
+        raise InputError(*(scenario_fault(scenario, "capacity", *pair) for pair in found))
